@@ -1,0 +1,1 @@
+"""Test and improve roadside-unit broadcast schedules in SUMO and Veins."""

@@ -1,0 +1,55 @@
+"""The base of every group of settings, and the field types that they share."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+
+class Section(BaseModel):
+    """A frozen group of settings. The docstring under each field is its manual entry."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+
+def _as_pair(value: Any) -> Any:
+    if isinstance(value, str):
+        value = value.split(",") if "," in value else value
+    return value if isinstance(value, list | tuple) else (value, value)
+
+
+def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("a range is written [low, high]")
+    return pair
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _absolute(path: Path) -> Path:
+    return path.expanduser().absolute()
+
+
+_T = TypeVar("_T")
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+
+Range = Annotated[tuple[_T, _T], BeforeValidator(_as_pair), AfterValidator(_ordered)]
+"""``[low, high]``, or one number for both."""
+
+Several = Annotated[tuple[_T, ...], BeforeValidator(_as_list)]
+"""A list, one value, or values with commas between them."""
+
+UserPath = Annotated[Path, AfterValidator(_absolute)]
+"""A path that a user gave. Scenario files resolve theirs against their own folder first."""

@@ -1,0 +1,1 @@
+"""Layout presets and example layout files."""

@@ -1,0 +1,1 @@
+"""Broadcast scheduling for capacitated roadside units."""

@@ -1,0 +1,1 @@
+"""Scenario presets, the Japanese type map and vehicle types."""
