@@ -1,0 +1,1 @@
+"""Demand, routes, the SUMO connection and the observer."""
