@@ -1,0 +1,163 @@
+"""Planning without the future: Algorithm 3 and its relatives, fed as time passes."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from scheduler import slots, tables
+from scheduler.errors import ProblemError
+from scheduler.instance import Instance, Windows
+from scheduler.options import ONLINE_ALGORITHMS, Options
+from scheduler.policies import make_policy
+from scheduler.problem import Problem, spans_table
+from scheduler.slots import Floats
+
+
+class OnlinePlanner:
+    """Plans broadcasts from what has been issued so far. Feed it in time order.
+
+    It decides at slot boundaries, knowing what was issued at or before the boundary. A window
+    whose first slot starts before that boundary has begun, and is dropped: nothing goes on air
+    before the planner knew of it. So a vehicle that departs inside an RSU's range, between two
+    boundaries, must be served at a later RSU.
+
+    Args:
+        rsus: Columns rsu, capacity and cost, as for :class:`Problem`.
+        algorithm: One of ``ONLINE_ALGORITHMS``.
+        slot: The length of a slot in seconds.
+        seed: As for :func:`solve`.
+        effort: As for :func:`solve`.
+        budget: As for :func:`solve`.
+    """
+
+    def __init__(
+        self,
+        rsus: pd.DataFrame,
+        algorithm: str = "online",
+        *,
+        slot: float = 60.0,
+        seed: int = 0,
+        effort: float = 1.0,
+        budget: float | None = None,
+    ) -> None:
+        if algorithm not in ONLINE_ALGORITHMS:
+            known = ", ".join(ONLINE_ALGORITHMS)
+            raise ProblemError(f"{algorithm!r} is not an online algorithm: choose from {known}")
+        self._policy = make_policy(algorithm, Options(seed=seed, effort=effort, budget=budget))
+        self._rsus = tables.check_rsus(rsus)
+        self._slot = slots.check_slot(slot)
+        self._capacity = self._rsus["capacity"].to_numpy(np.int64, copy=True)
+        self._cost = self._rsus["cost"].to_numpy(float, copy=True)
+        self._now = -math.inf
+        self._finished = False
+        self._subscriptions: dict[str, int] = {}
+        self._events: dict[str, int] = {}
+        self._expires: dict[int, float] = {}
+        self._held: list[tuple[Windows, Floats]] = []
+        """Windows not yet planned for, with their unrounded ends in seconds."""
+        self._news_at: int | None = None
+        """The boundary at which to look at the held windows."""
+        self._ranks = np.empty(0, np.int64)
+        """Each event's place in the order of ids, as the policy last saw it."""
+
+    def subscribe(self, now: float, windows: pd.DataFrame) -> None:
+        """Take in the subscriptions issued at ``now`` (seconds).
+
+        Args:
+            now: Not before any earlier call's.
+            windows: Columns subscription, event, rsu, enter and leave (seconds). Leave out
+                windows that end after their subscription expires.
+        """
+        table = tables.check_windows(windows)
+        rsu = tables.positions("windows", table, "rsu", self._rsus)
+        leave = table["leave"].to_numpy()
+        start, end = slots.round_outward(table["enter"].to_numpy(), leave, self._slot)
+        self.advance(now)
+        event = _numbers(self._events, table["event"].tolist())
+        subscription = _numbers(self._subscriptions, table["subscription"].tolist())
+        self._hold(Windows(rsu, event, start, end, subscription), leave)
+
+    def publish(self, now: float, event: str, expires: float = math.inf) -> None:
+        """Take in an event that is valid from ``now`` until ``expires`` (seconds)."""
+        if not expires >= now:
+            raise ProblemError(f"event {event} expires at {expires}, before it is issued at {now}")
+        if self._events.get(str(event)) in self._expires:
+            raise ProblemError(f"event {event} is published twice")
+        self.advance(now)
+        self._expires[int(_numbers(self._events, [str(event)])[0])] = expires
+        self._news_at = self._next_boundary()
+
+    def advance(self, now: float) -> None:
+        """Make the decisions that fall before ``now`` (seconds)."""
+        if self._finished:
+            raise ProblemError("the planner has finished, and takes nothing more")
+        if not (math.isfinite(now) and now >= self._now):
+            raise ProblemError(f"time must be finite and run forward, not {self._now} to {now}")
+        self._now = now
+        if self._news_at is not None and self._news_at < self._next_boundary():
+            self._replan(self._news_at)
+
+    def finish(self) -> pd.DataFrame:
+        """Play out the plan, and return every broadcast: rsu, event, start and end (seconds)."""
+        if self._news_at is not None:
+            self._replan(self._news_at)
+        self._finished = True
+        ids = np.array(list(self._events), dtype=object)[np.argsort(self._ranks)]
+        events = pd.DataFrame({"event": ids}, dtype=str)
+        return spans_table(self._policy.finish().merged(), self._rsus, events, self._slot)
+
+    def _next_boundary(self) -> int:
+        return int(slots.round_up(self._now, self._slot))
+
+    def _hold(self, windows: Windows, leave: Floats) -> None:
+        self._held.append((windows, leave))
+        self._news_at = self._next_boundary()
+
+    def _replan(self, boundary: int) -> None:
+        """Hand the policy the held windows whose events are out, if any can still be served."""
+        held = Windows.join(windows for windows, _ in self._held)
+        leave = np.concatenate([np.empty(0), *(leave for _, leave in self._held)])
+        expires = np.full(len(self._events), np.nan)
+        expires[list(self._expires)] = list(self._expires.values())
+        ahead = held.start >= boundary
+        unpublished = ahead & np.isnan(expires[held.event])
+        self._held, self._news_at = [(held[unpublished], leave[unpublished])], None
+        fresh = held[ahead & (leave <= expires[held.event])]
+        if not len(fresh):
+            return
+        if len(self._ranks) < len(self._events):
+            ranks = np.argsort(np.argsort(np.array(list(self._events), dtype=object)))
+            self._policy.renumber_events(ranks[np.argsort(self._ranks)])
+            self._ranks = ranks
+        fresh = replace(fresh, event=self._ranks[fresh.event])
+        self._policy.replan(boundary, Instance(fresh, self._capacity, self._cost, self._slot / 60))
+
+
+def replay(problem: Problem, planner: OnlinePlanner) -> pd.DataFrame:
+    """Feed a planner a problem's subscriptions and events as they are issued, and finish it."""
+    windows = problem._instance.windows.shifted(problem._origin)
+    event_ids = problem.events["event"].tolist()
+    _numbers(planner._events, event_ids)
+    issued = slots.round_up(problem.subscriptions["issued"], problem.slot)[windows.subscription]
+    order = np.argsort(issued, kind="stable")
+    batches = np.split(order, np.flatnonzero(np.diff(issued[order])) + 1) if len(order) else []
+    published = slots.round_up(problem.events["issued"], problem.slot)
+    news: list[tuple[int, str | Windows]] = list(zip(published.tolist(), event_ids, strict=True))
+    news += [(issued[rows[0]], windows[rows]) for rows in batches]
+    for boundary, item in sorted(news, key=lambda pair: pair[0]):
+        now = boundary * problem.slot
+        if isinstance(item, str):
+            planner.publish(now, item)  # The problem has dropped the windows that outlast it.
+        else:
+            planner.advance(now)
+            planner._hold(item, slots.to_seconds(item.end, problem.slot))
+    return planner.finish()
+
+
+def _numbers(known: dict[str, int], ids: list[str]) -> slots.Ints:
+    """Return each id's number in ``known``, adding the new ids in their own order."""
+    for name in sorted(set(ids).difference(known)):
+        known[name] = len(known)
+    return np.array([known[name] for name in ids], dtype=np.int64)

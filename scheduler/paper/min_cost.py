@@ -1,0 +1,192 @@
+"""Algorithm 2: take chunks in order of cost per subscription (AOC).
+
+The paper lists every chunk (Algorithm 5), which takes quadratic room. Two facts spare the list:
+
+- A chunk that has lost a subscription or its capacity never comes back. So a heap needs only the
+  best chunk of each start, and an entry can be brought up to date when it reaches the top.
+- A set of windows with a gap in it costs more per subscription than its better side. So the
+  cheapest interval of all is a valid chunk without being tested for gaps.
+
+A track stays in the heap as one entry, a lower bound on its AOC, until that reaches the top.
+By then most of its starts are dead, and cost one step each.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from scheduler.instance import Instance, Spans, Windows, run_bounds
+from scheduler.jit import kernel
+from scheduler.slots import Floats, Ints
+
+_UNOPENED = -1
+
+
+class _State(NamedTuple):
+    """Window columns by track and end, and what has been taken so far."""
+
+    start: Ints
+    end: Ints
+    subscription: Ints
+    twin: Ints
+    """The latest start among the same subscription's earlier windows on the track, or -1."""
+    bounds: Ints
+    """Track ``k`` has windows ``bounds[k]:bounds[k + 1]``."""
+    row: Ints
+    """Each track's row in ``load``."""
+    capacity: Ints
+    cost: Floats
+    load: npt.NDArray[np.int32]
+    """Chunks on air, by RSU and slot."""
+    taken_by: Ints
+    """The chunk that took each subscription, or -1."""
+
+
+def min_cost(instance: Instance) -> Spans:
+    """Return the broadcasts of Algorithm 2."""
+    return choose_chunks(instance, Spans.none())[0]
+
+
+def choose_chunks(instance: Instance, committed: Spans) -> tuple[Spans, Ints]:
+    """Run Algorithm 2 around chunks that already hold capacity.
+
+    Returns:
+        The chunks in the order taken, and the chunk that took each subscription (or -1).
+    """
+    windows = instance.windows
+    taken_by = np.full(instance.subscriptions, -1)
+    if not len(windows):
+        return Spans.none(), taken_by
+    bounds = run_bounds(windows.tracks())
+    tracks = windows[bounds[:-1]]
+    rsus, row = np.unique(tracks.rsu, return_inverse=True)
+    load = np.zeros((len(rsus), windows.end.max()), np.int32)
+    held = committed[np.isin(committed.rsu, rsus)]
+    for at, start, end in zip(np.searchsorted(rsus, held.rsu), held.start, held.end, strict=True):
+        load[at, max(start, 0) : max(end, 0)] += 1
+    state = _State(
+        windows.start,
+        windows.end,
+        windows.subscription,
+        np.full(len(windows), -1),
+        bounds,
+        row,
+        instance.capacity[tracks.rsu],
+        instance.cost[tracks.rsu],
+        load,
+        taken_by,
+    )
+    chosen = np.empty((3, len(taken_by)), np.int64)
+    count = _take_chunks(state, _lowest_aoc(windows, bounds) * state.cost, chosen)
+    track, start, end = chosen[:, :count]
+    return Spans(tracks.rsu[track], tracks.event[track], start, end), taken_by
+
+
+def _lowest_aoc(windows: Windows, bounds: Ints) -> Floats:
+    """Return a lower bound on the slots per subscription of each track's chunks."""
+    return _sparsest(windows.start, windows.end, bounds, np.zeros(windows.end.max() + 1))
+
+
+@kernel
+def _sparsest(start: Ints, end: Ints, bounds: Ints, step: Floats) -> Floats:
+    """Spread each window evenly over its slots: no interval is denser than the densest slot."""
+    lowest = np.empty(len(bounds) - 1)
+    for track in range(len(lowest)):
+        first = last = end[bounds[track + 1] - 1]
+        for w in range(bounds[track], bounds[track + 1]):
+            share = 1 / (end[w] - start[w])
+            step[start[w]] += share
+            step[end[w]] -= share
+            first = min(first, start[w])
+        density = peak = 0.0
+        for slot in range(first, last + 1):
+            density += step[slot]
+            step[slot] = 0.0
+            peak = max(peak, density)
+        lowest[track] = (1 - 1e-6) / peak
+    return lowest
+
+
+@kernel
+def _cheapest_from(state: _State, track: int, start: int, first: int) -> tuple[float, int]:
+    """Return the AOC and end of the best live chunk from ``start``; the end is -1 if none is.
+
+    ``first`` is the track's first window that starts at ``start`` or later.
+    """
+    starts, ends, taken_by, subscription = (
+        state.start,
+        state.end,
+        state.taken_by,
+        state.subscription,
+    )
+    twin, load, row, capacity = state.twin, state.load, state.row[track], state.capacity[track]
+    cost, stop = state.cost[track], state.bounds[track + 1]
+    best_aoc, best_end = np.inf, -1
+    size, begun, free_until = 0, False, start
+    for w in range(first, stop):
+        if starts[w] >= start:
+            if taken_by[subscription[w]] >= 0:
+                break
+            size += twin[w] < start
+            begun |= starts[w] == start
+        end = ends[w]
+        if not begun or (w + 1 < stop and ends[w + 1] == end):
+            continue
+        aoc = cost * (end - start) / size
+        if aoc < best_aoc:
+            while free_until < end and load[row, free_until] < capacity:
+                free_until += 1
+            if free_until < end:
+                break
+            best_aoc, best_end = aoc, end
+    return best_aoc, best_end
+
+
+@kernel
+def _take_chunks(state: _State, lowest_aoc: Floats, chosen: Ints) -> int:
+    """Write the track, start and end of each chunk taken into ``chosen``; return how many."""
+    starts, bounds, subscription = state.start, state.bounds, state.subscription
+    # Tracks are numbered by RSU and event, so entries sort by the paper's tie rule.
+    heap = [(lowest_aoc[k], _UNOPENED, 0, k, 0) for k in range(len(lowest_aoc))]
+    heapq.heapify(heap)
+    opened_on = np.full(state.load.shape[1], -1)
+    latest = np.full(len(state.taken_by), -1)
+    count = 0
+    while heap:
+        aoc, start, end, track, first = heapq.heappop(heap)
+        low, high = bounds[track], bounds[track + 1]
+        if start == _UNOPENED:
+            for w in range(low, high):
+                state.twin[w] = latest[subscription[w]]
+                latest[subscription[w]] = max(latest[subscription[w]], starts[w])
+            for w in range(low, high):
+                latest[subscription[w]] = -1
+                start = starts[w]
+                if opened_on[start] == track or state.taken_by[subscription[w]] >= 0:
+                    continue
+                opened_on[start] = track
+                first = earlier = w
+                while earlier > low and state.end[earlier - 1] > start:
+                    earlier -= 1
+                    if starts[earlier] >= start:
+                        first = earlier
+                aoc, end = _cheapest_from(state, track, start, first)
+                if end >= 0:
+                    heapq.heappush(heap, (aoc, start, end, track, first))
+            continue
+        aoc_now, end_now = _cheapest_from(state, track, start, first)
+        if end_now == end:
+            for w in range(first, high):
+                if state.end[w] > end:
+                    break
+                if starts[w] >= start:
+                    state.taken_by[subscription[w]] = count
+            for slot in range(start, end):
+                state.load[state.row[track], slot] += 1
+            chosen[0, count], chosen[1, count], chosen[2, count] = track, start, end
+            count += 1
+        elif end_now >= 0:
+            heapq.heappush(heap, (aoc_now, start, end_now, track, first))
+    return count

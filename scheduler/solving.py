@@ -1,0 +1,59 @@
+"""One call for every algorithm."""
+
+from typing import Protocol
+
+import pandas as pd
+
+from scheduler.errors import ProblemError
+from scheduler.online import OnlinePlanner, replay
+from scheduler.options import ALGORITHMS, ONLINE_ALGORITHMS, Options
+from scheduler.paper.max_sub import max_sub
+from scheduler.paper.min_cost import min_cost
+from scheduler.problem import Problem
+from scheduler.scoring import Schedule, score
+
+
+class Algorithm(Protocol):
+    """An algorithm of your own: any callable from a problem to its broadcasts."""
+
+    def __call__(self, problem: Problem, /) -> pd.DataFrame:
+        """Return a table with columns rsu, event, start and end (seconds)."""
+
+
+def solve(
+    problem: Problem,
+    algorithm: str | Algorithm = "best",
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    budget: float | None = None,
+    time_limit: float = 60.0,
+) -> Schedule:
+    """Plan broadcasts with an algorithm, and score them.
+
+    Args:
+        problem: What to plan for.
+        algorithm: One of ``ALGORITHMS``, or a callable of your own.
+        seed: For ``best`` and ``best-online``. The same seed and effort give the same schedule.
+        effort: For ``best`` and ``best-online``: how long to search, relative to the default.
+        budget: The most that ``best``, ``best-online`` and ``exact`` may spend. The paper's
+            algorithms and your own ignore it, so their cost may be higher.
+        time_limit: For ``exact``: seconds in the solver.
+
+    Raises:
+        ProblemError: An option is not valid, or your algorithm's broadcasts are not.
+    """
+    options = Options(seed=seed, effort=effort, budget=budget, time_limit=time_limit)
+    if callable(algorithm):
+        return score(problem, algorithm(problem))
+    if algorithm not in ALGORITHMS:
+        raise ProblemError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
+    if algorithm in ONLINE_ALGORITHMS:
+        planner = OnlinePlanner(
+            problem.rsus, algorithm, slot=problem.slot, seed=seed, effort=effort, budget=budget
+        )
+        return score(problem, replay(problem, planner))
+    if algorithm not in ("max-sub", "min-cost"):
+        raise NotImplementedError(f"{algorithm} with {options}")
+    plan = max_sub if algorithm == "max-sub" else min_cost
+    return score(problem, problem._table(plan(problem._instance)))
