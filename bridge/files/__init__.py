@@ -1,0 +1,1 @@
+"""Every table, YAML and XML file that is read or written, atomic writes and the cache."""

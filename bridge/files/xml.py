@@ -1,0 +1,146 @@
+"""Stream elements out of XML files of any size, and write XML."""
+
+import codecs
+import copy
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
+from xml.parsers import expat
+
+from bridge.errors import InputError
+from bridge.files.atomic import write_text
+from bridge.files.encoding import marked_encoding
+from bridge.files.spelling import quoted
+from bridge.files.streams import open_binary
+
+_BLOCK_BYTES = 1 << 15
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
+_FORBIDDEN = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def iter_elements(path: Path | str, *tags: str) -> Iterator[Element]:
+    """Yield each element with one of ``tags``, whole and at any depth.
+
+    Each child of the root comes after what is wanted within it, and is then let go. So memory is
+    bounded, and the root itself, if asked for, comes
+    last and without its children. The file may be gzipped, and may not declare entities.
+    """
+    builder = TreeBuilder()
+    document = builder.start("document", {})  # our handle on the root while it is being built
+    parser = XMLParser(target=builder)
+    wanted = frozenset(tags)
+    try:
+        for block in _without_entities(_decoded_blocks(path), path):
+            parser.feed(block)
+            if len(document):
+                yield from _take_children(document[0], len(document[0]) - 1, wanted)
+    except (ElementTree.ParseError, expat.ExpatError) as error:
+        raise _malformed(path, error) from None
+    try:
+        parser.close()
+    except ElementTree.ParseError as error:
+        cause = "the file is truncated" if len(document) else "the file holds no XML"
+        raise InputError(f"{path}, line {error.position[0]}: {cause}") from None
+    root = document[0]
+    yield from _take_children(root, len(root), wanted)
+    if root.tag in wanted:
+        yield root
+
+
+def _take_children(root: Element, count: int, wanted: frozenset[str]) -> Iterator[Element]:
+    """Detach the root's first ``count`` children, and yield what is wanted in them."""
+    if count > 0:
+        children = root[:count]
+        del root[:count]
+        for child in children:
+            if len(child):
+                yield from _descendants(child, wanted)
+            if child.tag in wanted:
+                yield child
+
+
+def _descendants(parent: Element, wanted: frozenset[str]) -> list[Element]:
+    return [e for e in parent.iter() if e.tag in wanted and e is not parent]
+
+
+def _malformed(path: Path | str, error: ElementTree.ParseError | expat.ExpatError) -> InputError:
+    line = error.lineno if isinstance(error, expat.ExpatError) else error.position[0]
+    return InputError(
+        f"{path}, line {line}: this is not valid XML: {expat.ErrorString(error.code)}"
+    )
+
+
+def _decoded_blocks(path: Path | str) -> Iterator[str]:
+    """Decode the file here, since expat knows no multi-byte encoding such as Shift_JIS."""
+    with open_binary(path) as stream:
+        block = stream.read(_BLOCK_BYTES)
+        encoding = marked_encoding(block) or _declared_encoding(block, path)
+        decoder = codecs.getincrementaldecoder(encoding)()
+        line = 1
+        try:
+            text = decoder.decode(block).lstrip("\ufeff")
+            while block:
+                yield text
+                line += text.count("\n")
+                block = stream.read(_BLOCK_BYTES)
+                text = decoder.decode(block)
+        except UnicodeDecodeError as error:
+            line += error.object[: error.start].count(b"\n")
+            raise InputError(
+                f"{path}, line {line}: the text is not valid {encoding.upper()}; "
+                "save it as UTF-8, or name its encoding in the <?xml ...?> line"
+            ) from None
+
+
+def _declared_encoding(start: bytes, path: Path | str) -> str:
+    declared = _DECLARED.match(start)
+    name = declared[1].decode().lower() if declared else "utf-8"
+    if name.startswith(("utf-16", "utf-32")):
+        return "utf-8"  # the declaration was readable as ASCII, so it is wrong
+    if re.fullmatch(r"shift.?jis|(x-)?sjis|windows-31j", name):
+        return "cp932"  # what Windows means by the name: a superset
+    try:
+        "".encode(name)
+    except (LookupError, UnicodeError):
+        raise InputError(f"{path}, line 1: unknown encoding {name!r}; save it as UTF-8") from None
+    return name
+
+
+def _without_entities(blocks: Iterator[str], path: Path | str) -> Iterator[str]:
+    """Pass blocks on, having checked those up to the root's start for entity declarations.
+
+    That is the only place for them, so the rest of the file goes at the C parser's full speed.
+    """
+    guard = expat.ParserCreate()
+    started: list[str] = []
+
+    def refuse(name: str, *_: object) -> None:
+        raise InputError(
+            f"{path}, line {guard.CurrentLineNumber}: it declares the entity {quoted(name)}, "
+            "and XML entities are not accepted"
+        )
+
+    guard.EntityDeclHandler = refuse
+    guard.StartElementHandler = lambda name, _: started.append(name)
+    if hasattr(guard, "SetReparseDeferralEnabled"):
+        guard.SetReparseDeferralEnabled(False)  # or it could lag behind the parser that it guards
+    for block in blocks:
+        if not started:
+            guard.Parse(block)
+        yield block
+
+
+def write_xml(element: Element, path: Path | str) -> None:
+    """Write an element atomically as indented UTF-8, refusing characters that XML cannot hold."""
+    element = copy.deepcopy(element)
+    for node in element.iter():
+        for text in (node.text, node.tail, *node.attrib.values()):
+            if text and (bad := _FORBIDDEN.search(text)):
+                raise InputError(
+                    f"{path}: XML cannot hold the character U+{ord(bad[0]):04X} in {quoted(text)}"
+                )
+    ElementTree.indent(element, space="    ")
+    body = ElementTree.tostring(element, encoding="unicode")
+    write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n')
