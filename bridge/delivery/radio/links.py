@@ -1,0 +1,124 @@
+"""How well each vehicle could hear each RSU over time, whatever the plan.
+
+A frame that arrives with chance p has the *hazard* -ln(1 - p). Hazards add up: some frames are
+all lost with chance exp(-their total).
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from bridge.arrays import Floats, Ints
+from bridge.delivery.radio.channel import Channel
+from bridge.delivery.radio.frames import next_frame
+from bridge.delivery.radio.settings import RadioSettings
+from bridge.delivery.radio.shadowing import Buildings
+from bridge.traffic.paths import Paths
+
+_CERTAIN = 1 - 1e-7
+"""Higher chances count as this one, so that the middle of a pass is a single stretch."""
+
+
+class _Stretches(NamedTuple):
+    """Frames ``first`` up to ``stop`` have one hazard each on the link ``pair``."""
+
+    pair: Ints
+    first: Ints
+    stop: Ints
+    hazard: Floats
+
+
+class Links:
+    """Every vehicle and RSU that were ever within reach, with the running total of their hazard.
+
+    Attributes:
+        table: A row for each link: vehicle and rsu (places in ``paths.vehicles`` and ``rsus``),
+            and the frames first up to stop outside which it is silent.
+    """
+
+    def __init__(
+        self, paths: Paths, rsus: pd.DataFrame, settings: RadioSettings, buildings: Sequence[Floats]
+    ) -> None:
+        pair, first, stop, self._hazard = _in_link_order(
+            list(_measure(paths, rsus, settings, buildings))
+        )
+        opens = np.flatnonzero(np.diff(pair, prepend=-1))
+        closes = np.flatnonzero(np.diff(pair, append=-1))
+        vehicle, rsu = np.divmod(pair[opens], len(rsus))
+        self.table = pd.DataFrame(
+            {"vehicle": vehicle, "rsu": rsu, "first": first[opens], "stop": stop[closes]}
+        )
+        # Links are laid end to end on one axis of frames, so that one search serves them all.
+        lengths = stop[closes] - first[opens]
+        self._shift = np.cumsum(lengths) - lengths - first[opens]
+        self._first = first + np.repeat(self._shift, closes - opens + 1)
+        self._frames = stop - first
+        self._before = np.concatenate([[0], np.cumsum(self._hazard * self._frames)])
+
+    def total(self, link: Ints, frame: Ints) -> Floats:
+        """Return the running total of hazard just before each frame, from first to stop."""
+        place = frame + self._shift[link]
+        stretch = np.searchsorted(self._first, place, side="right") - 1
+        frames = np.minimum(place - self._first[stretch], self._frames[stretch])
+        return np.asarray(self._before[stretch] + self._hazard[stretch] * frames)
+
+    def frame_reaching(self, link: Ints, total: Floats) -> Ints:
+        """Return the frame whose hazard takes the running total past ``total``."""
+        stretch = np.searchsorted(self._before[:-1], total, side="right") - 1
+        frames = ((total - self._before[stretch]) / self._hazard[stretch]).astype(np.int64)
+        return np.asarray(self._first[stretch] + frames - self._shift[link])
+
+
+def _measure(
+    paths: Paths, rsus: pd.DataFrame, settings: RadioSettings, outlines: Sequence[Floats]
+) -> Iterator[_Stretches]:
+    """Yield stretches for each chunk and RSU. A position holds until the next step."""
+    channel = Channel(settings)
+    centres = rsus[["x", "y"]].to_numpy(float)
+    power = channel.power_dbm(rsus["radius"].to_numpy(float))
+    reach = channel.reach(power)
+    shadows = []
+    if len(outlines):
+        buildings = Buildings(outlines, settings)
+        shadows = [buildings.shadow(x, y, far) for (x, y), far in zip(centres, reach, strict=True)]
+    for vehicle, first, stop, points in _rows_by_vehicle(paths, settings):
+        tree = KDTree(points, leafsize=256, balanced_tree=False, compact_nodes=False)
+        for rsu, centre in enumerate(centres):
+            rows = np.sort(np.array(tree.query_ball_point(centre, reach[rsu]), dtype=np.intp))
+            if len(rows):
+                east, north = (points[rows] - centre).T
+                loss = shadows[rsu].loss_db(east, north) if shadows else 0.0
+                chance = channel.chance(power[rsu] - loss, np.hypot(east, north))
+                rows, hazard = rows[chance > 0], -np.log1p(-chance[chance > 0].clip(max=_CERTAIN))
+                pair = vehicle[rows] * len(rsus) + rsu
+                yield _joined(_Stretches(pair, first[rows], stop[rows], hazard))
+
+
+def _rows_by_vehicle(
+    paths: Paths, settings: RadioSettings
+) -> Iterator[tuple[Ints, Ints, Ints, Floats]]:
+    """Yield vehicle, first frame, stop frame and (x, y) for the steps in which a frame is due."""
+    for vehicle, time, x, y in paths.chunks():
+        first, stop = next_frame(time, settings), next_frame(time + paths.step, settings)
+        rows = np.argsort(vehicle, kind="stable")
+        rows = rows[(stop > first)[rows]]
+        points = np.column_stack([x[rows], y[rows]]).astype(float)
+        yield vehicle[rows].astype(np.int64), first[rows], stop[rows], points
+
+
+def _joined(steps: _Stretches) -> _Stretches:
+    """Join the steps that follow each other on one link with one hazard."""
+    pair, first, stop, hazard = steps
+    opens = np.ones(len(pair), dtype=bool)
+    opens[1:] = (pair[1:] != pair[:-1]) | (first[1:] != stop[:-1]) | (hazard[1:] != hazard[:-1])
+    return _Stretches(pair[opens], first[opens], stop[np.roll(opens, -1)], hazard[opens])
+
+
+def _in_link_order(parts: list[_Stretches]) -> _Stretches:
+    none = np.empty(0, dtype=np.int64)
+    parts.append(_Stretches(none, none, none, np.empty(0)))
+    order = np.argsort(np.concatenate([part.pair for part in parts]), kind="stable")
+    return _Stretches(*(np.concatenate(column)[order] for column in zip(*parts, strict=True)))

@@ -1,0 +1,14 @@
+"""The ``veins`` settings."""
+
+from bridge.section import Section, UserPath
+
+
+class VeinsSettings(Section):
+    """Where your own OMNeT++, Veins and a SUMO that Veins accepts are installed."""
+
+    omnetpp_home: UserPath | None = None
+    """OMNeT++'s folder. Unset: `$RSU_BRIDGE_OMNETPP_HOME`, then the `opp_run` on `$PATH`."""
+    veins_home: UserPath | None = None
+    """Veins' folder, built in release mode. Unset: `$RSU_BRIDGE_VEINS_HOME`, then `$VEINS_ROOT`."""
+    sumo: UserPath | None = None
+    """The `sumo` program, 1.22 or older. Unset: `$RSU_BRIDGE_VEINS_SUMO`, then `$PATH`'s."""
