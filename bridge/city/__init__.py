@@ -1,0 +1,1 @@
+"""The city: its map, road network, zones and RSUs."""

@@ -1,0 +1,147 @@
+"""The steps that make a city, each on its own: the ``map`` and ``layout`` commands."""
+
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import NonNegativeInt
+
+from bridge.city.build import build_city
+from bridge.city.layout import build_layout
+from bridge.city.layout_files import writer_for
+from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings
+from bridge.errors import InputError
+from bridge.files.atomic import atomic_path, claim_folder
+from bridge.files.settings import expand_dotted, merge, validate
+from bridge.files.tables import write_table
+from bridge.section import Section
+
+
+class _Settings(Section):
+    """The part of a scenario that these steps use."""
+
+    map: MapSettings = MapSettings()
+    zones: ZoneSettings = ZoneSettings()
+    layout: LayoutSettings = LayoutSettings()
+    rsus: Rsus = 140
+    seed: NonNegativeInt = 1
+
+
+@dataclass(frozen=True, eq=False)
+class ImportedMap:
+    """A map as SUMO and the RSU placement see it."""
+
+    label: str
+    credit: str
+    """The notice that must stand beside a picture of the map; empty if it needs none."""
+    network: Path
+    """The SUMO network file."""
+    edges: pd.DataFrame
+    """Columns edge, length (m), speed (m/s), lanes, signal (ends at one) and core."""
+    junctions: pd.DataFrame
+    """Columns junction, x, y (m), roads and zone."""
+    zones: pd.DataFrame
+    """Columns zone, xmin, ymin, xmax, ymax (m), junctions (of four or more roads) and busy."""
+
+    def summary(self) -> str:
+        """Return a few lines on the map's size and how usable it is."""
+        edges, zones = self.edges, self.zones
+        width, height = (zones[f"{a}max"].max() - zones[f"{a}min"].min() for a in "xy")
+        lines = [
+            f"{self.label}: {width / 1000:.1f} x {height / 1000:.1f} km",
+            f"{len(edges):,} edges, {edges['length'].sum() / 1000:,.0f} km; "
+            f"{edges['core'].mean():.0%} can reach one another, "
+            f"{edges['signal'].mean():.0%} end at a signal",
+            f"{len(self.junctions):,} junctions, "
+            f"{zones['junctions'].sum():,} of four or more roads",
+            f"{len(zones):,} zones, {zones['busy'].sum():,} busy",
+            self.credit,
+        ]
+        return "\n".join(filter(None, lines))
+
+
+def import_map(
+    map: str | Path | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> ImportedMap:
+    """Import a map and lay zones over it.
+
+    Args:
+        map: ``"schematic"`` (the default), ``"tokyo"``, a box ``"west,south,east,north"`` in
+            degrees, or an OpenStreetMap or SUMO network file.
+        settings: Any ``map`` and ``zones`` settings, such as ``{"map.lefthand": False}``.
+        out: A folder for the network, ``junctions.csv`` and ``zones.csv``.
+        overwrite: Whether files in ``out`` may be replaced.
+    """
+    chosen = _validate(settings, map=map)
+    folder = None if out is None else claim_folder(out, overwrite=overwrite)
+    city = build_city(chosen.map, chosen.zones)
+    network, path = city.network, city.network.path
+    columns = ("length", "speed", "lanes", "signal", "core")
+    edges = pd.DataFrame({"edge": network.edges} | {c: getattr(network, c) for c in columns})
+    junctions = network.junctions.assign(zone=lambda table: city.zones.of(table["x"], table["y"]))
+    zones = city.zones.table()
+    if folder is not None:
+        path = folder / ("network.net.xml.gz" if path.suffix == ".gz" else "network.net.xml")
+        with atomic_path(path) as temporary:
+            shutil.copyfile(network.path, temporary)
+        write_table(junctions, folder / "junctions.csv")
+        write_table(zones, folder / "zones.csv")
+    return ImportedMap(city.label, city.credit, path, edges, junctions, zones)
+
+
+def place_rsus(
+    map: str | Path | None = None,
+    rsus: int | str | Path | None = None,
+    *,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> pd.DataFrame:
+    """Place RSUs on a map, or check and complete a layout file.
+
+    Args:
+        map: As for ``import_map``.
+        rsus: A count (140 by default), a layout file, or the name of a layout preset.
+        seed: Decides sites, radii and costs as it does in a run; 1 by default.
+        settings: Any ``map``, ``zones`` and ``layout`` settings, such as ``{"zones.busy": 9}``.
+        out: A ``.csv``, ``.geojson`` or ``.xml`` (SUMO POIs) file to write.
+        overwrite: Whether ``out`` may be replaced.
+
+    Returns:
+        The columns rsu, x, y, radius (m), capacity and cost; lon and lat if the map is projected.
+    """
+    chosen = _validate(settings, map=map, rsus=rsus, seed=seed)
+    if out is not None:
+        _check_target(Path(out), overwrite, inputs=(chosen.map.source, chosen.rsus))
+    city = build_city(chosen.map, chosen.zones)
+    table = build_layout(city, chosen.rsus, chosen.layout, seed=chosen.seed)
+    if out is not None:
+        writer_for(Path(out))(table, Path(out))
+    return table
+
+
+def _validate(settings: Mapping[str, Any] | None, **arguments: Any) -> _Settings:
+    layers = [expand_dotted(settings or {}), {k: v for k, v in arguments.items() if v is not None}]
+    for layer in layers:
+        if "map" in layer and not isinstance(layer["map"], dict):
+            layer["map"] = {"source": layer["map"]}
+    return validate(_Settings, merge(*layers), source="settings")
+
+
+def _check_target(out: Path, overwrite: bool, inputs: tuple[object, ...]) -> None:
+    """Refuse a file that cannot or must not be written, before a long import."""
+    writer_for(out)
+    if not out.exists():
+        return
+    if any(isinstance(path, Path) and path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(f"{out}: this input would be replaced by the result; choose another name")
+    if not overwrite:
+        raise InputError(f"{out} exists; choose another name, or pass --overwrite to replace it")

@@ -1,0 +1,94 @@
+"""RSUs as GeoJSON points, to and from QGIS."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bridge import limits
+from bridge.errors import InputError
+from bridge.files.atomic import write_text
+from bridge.files.columns import plain_name
+from bridge.files.encoding import to_utf8
+from bridge.files.spelling import quoted
+from bridge.files.streams import read_bytes
+
+_BYTES_PER_RSU = 2000
+_POSITIONS = ("x", "y", "lon", "lat")
+
+
+def write_points(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table with lon and lat as points. Its other columns become properties."""
+    if "lon" not in frame or "lat" not in frame:
+        raise InputError(
+            f"{path}: GeoJSON needs lon and lat, and this network has no projection; write CSV"
+        )
+    table = frame.replace([np.inf, -np.inf], np.nan)
+    features = []
+    for row in table.astype(object).where(table.notna(), None).to_dict("records"):
+        point = {"type": "Point", "coordinates": [row.pop("lon"), row.pop("lat")]}
+        feature = {"type": "Feature", "geometry": point, "properties": row}
+        features.append(json.dumps(feature, ensure_ascii=False))
+    write_text(
+        path, '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    )
+
+
+def read_points(path: Path) -> list[dict[str, Any]]:
+    """Return each feature's properties, with lon and lat from its point.
+
+    Properties that state a position are dropped: moving a point in QGIS leaves them stale.
+    """
+    document = _parse(path)
+    features = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(features, list):
+        raise InputError(f"{path}: this is not a GeoJSON FeatureCollection")
+    records = [_record(feature, f"{path}, row {n}") for n, feature in enumerate(features, 1)]
+    if records and document.get("crs"):
+        _to_degrees(records, document["crs"], path)
+    return records
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = to_utf8(read_bytes(path, limit=limits.RSUS * _BYTES_PER_RSU), path)
+    try:
+        return dict(json.loads(text))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: the JSON is nested too deeply or holds a huge number") from None
+
+
+def _record(feature: Any, place: str) -> dict[str, Any]:
+    match feature:
+        case {"geometry": {"type": "Point", "coordinates": [lon, lat, *_]}}:
+            pass
+        case {"geometry": {"type": "MultiPoint", "coordinates": [[lon, lat, *_]]}}:
+            pass
+        case _:
+            raise InputError(f"{place}: the feature's geometry is not one point")
+    properties = feature.get("properties") or {}
+    if not isinstance(properties, dict):
+        raise InputError(f"{place}: the feature's properties are not names with values")
+    record = {key: value for key, value in properties.items() if plain_name(key) not in _POSITIONS}
+    if "id" in feature and not {"id", "name"} & set(map(plain_name, record)):
+        record["id"] = feature["id"]
+    return {**record, "lon": lon, "lat": lat}
+
+
+def _to_degrees(records: list[dict[str, Any]], crs: Any, path: Path) -> None:
+    """Honour the coordinate system that QGIS names when a layer is not in WGS 84."""
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(crs["properties"]["name"], 4326, always_xy=True)
+    except (KeyError, TypeError, pyproj.exceptions.ProjError):
+        raise InputError(f"{path}: unknown crs {quoted(crs)}; save it in WGS 84") from None
+    for number, record in enumerate(records, 1):
+        try:
+            east, north = float(record["lon"]), float(record["lat"])
+        except (TypeError, ValueError):
+            raise InputError(f"{path}, row {number}: its coordinates are not numbers") from None
+        record["lon"], record["lat"] = transformer.transform(east, north)

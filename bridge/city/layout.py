@@ -1,0 +1,75 @@
+"""A layout: the table of RSUs, from a count, a preset or a user's file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from bridge.city.build import City
+from bridge.city.layout_files import read_rows
+from bridge.city.network import Network
+from bridge.city.placement import draw_attributes, ranked_sites
+from bridge.city.positions import locate
+from bridge.city.presets import resolve_preset
+from bridge.city.settings import LayoutSettings, ZoneSettings
+from bridge.city.zones import Zones, build_zones
+from bridge.errors import InputError
+
+_DEGREE_DECIMALS = 8  # a millimetre, so x and y come back the same to their centimetre
+
+
+def build_layout(
+    city: City, rsus: int | Path | str, layout: LayoutSettings, *, seed: int
+) -> pd.DataFrame:
+    """Return rsu, x, y, radius, capacity and cost, with lon and lat if the map is projected.
+
+    ``rsus`` is a count to place on junctions of four or more roads, a layout file, or the name
+    of a preset. For one seed, a smaller count gives the first rows of a larger one.
+    """
+    choice = resolve_preset(rsus) if isinstance(rsus, str) else rsus
+    if isinstance(choice, Path):
+        return read_layout(choice, city.network, layout, zones=city.zones, seed=seed)
+    sites = ranked_sites(city.network, city.zones, seed=seed)
+    if sites.empty:
+        raise InputError(
+            f"{city.label} has no junction of four or more roads to put an RSU on: "
+            "use a larger map or more classes in map.roads, or give a layout with --rsus FILE"
+        )
+    if not 1 <= choice <= len(sites):
+        raise InputError(
+            f"rsus is {choice}, but {city.label} has room for 1 to {len(sites)}, one on each "
+            "junction of four or more roads: ask for fewer, or give a layout with --rsus FILE"
+        )
+    return _complete(sites.head(choice), city.network, city.zones, layout, seed)
+
+
+def read_layout(
+    path: Path,
+    network: Network,
+    layout: LayoutSettings | None = None,
+    *,
+    zones: Zones | None = None,
+    seed: int = 1,
+) -> pd.DataFrame:
+    """Read a CSV, xlsx, GeoJSON or SUMO POI file into the table that ``build_layout`` returns.
+
+    A radius, capacity or cost that the file leaves out is drawn as for a placed RSU.
+    """
+    zones = zones or build_zones(network, ZoneSettings())
+    layout = layout or LayoutSettings()
+    rows = locate(path, read_rows(path, network), network, reach=layout.radius[1])
+    return _complete(rows.reset_index(drop=True), network, zones, layout, seed)
+
+
+def _complete(
+    rows: pd.DataFrame, network: Network, zones: Zones, layout: LayoutSettings, seed: int
+) -> pd.DataFrame:
+    """Fill in what RSUs with an id, x and y still lack."""
+    table = rows[["rsu", "x", "y"]].copy()
+    drawn = draw_attributes(zones.busy[zones.of(table["x"], table["y"])], layout, seed=seed)
+    for name in drawn:
+        given = rows[name].astype(float).fillna(drawn[name]) if name in rows else drawn[name]
+        table[name] = given.astype(drawn[name].dtype)
+    if network.projected:
+        lon, lat = network.to_lonlat(table["x"], table["y"])
+        table["lon"], table["lat"] = lon.round(_DEGREE_DECIMALS), lat.round(_DEGREE_DECIMALS)
+    return table

@@ -1,0 +1,121 @@
+"""A SUMO road network as arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from bridge.arrays import Flags, Floats, Ints
+from bridge.city import netfile
+from bridge.errors import InputError
+from bridge.files.cache import cached, digest
+
+if TYPE_CHECKING:
+    from pyproj import Proj
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """The normal edges of a network, numbered in file order. Metres and seconds throughout."""
+
+    path: Path
+    digest: str
+    """SHA-256 of the file."""
+    edges: tuple[str, ...]
+    index: dict[str, int]
+    length: Floats
+    speed: Floats
+    lanes: Ints
+    """Lanes open to cars; all lanes of an edge that has none such."""
+    drivable: Flags
+    """Whether passenger cars may use the edge."""
+    signal: Flags
+    """Whether the edge ends at a traffic light."""
+    turns: csr_array[np.float64]
+    """For each turn open to cars, from edge to edge, the metres across the junction (over 0)."""
+    core: Flags
+    """The largest set of edges in which a car can drive from each to every other."""
+    junctions: pd.DataFrame
+    """Columns junction, x, y, roads. A dual carriageway counts as one road."""
+    bounds: tuple[float, float, float, float]
+    """xmin, ymin, xmax, ymax."""
+    max_speed: float
+    """The highest limit of any lane, those inside junctions too."""
+    _points: Floats = field(kw_only=True)
+    _starts: Ints = field(kw_only=True)
+    _projection: str = field(kw_only=True)
+    _offset: Floats = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.path.name}: {len(self.edges):,} edges>"
+
+    def shape(self, edge: int) -> Floats:
+        """Return the (n, 2) centre line of an edge's lanes, between its junctions' borders."""
+        return self._points[self._starts[edge] : self._starts[edge + 1]]
+
+    @property
+    def projected(self) -> bool:
+        """Whether the network knows where on Earth it lies."""
+        return "+proj" in self._projection or "epsg:" in self._projection.lower()
+
+    def to_xy(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+        """Return network x and y for degrees of longitude and latitude; inf where there is none."""
+        x, y = self._proj(np.asarray(lon, float), np.asarray(lat, float))
+        return x + self._offset[0], y + self._offset[1]
+
+    def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """Return degrees of longitude and latitude for network x and y."""
+        east, north = np.asarray(x, float) - self._offset[0], np.asarray(y, float) - self._offset[1]
+        return self._proj(east, north, inverse=True)
+
+    @cached_property
+    def _proj(self) -> Proj:
+        import pyproj
+
+        if not self.projected:
+            raise InputError(f"{self.path} has no geographic projection, so it has no lon and lat")
+        try:
+            return pyproj.Proj(self._projection)
+        except pyproj.exceptions.ProjError as error:
+            raise InputError(f"{self.path}: its projection cannot be used: {error}") from error
+
+
+def load_network(path: Path) -> Network:
+    """Load a ``.net.xml`` or ``.net.xml.gz``. Each content is parsed once and then cached."""
+    path = Path(path).absolute()
+    content = digest(path)
+
+    def parse(folder: Path) -> None:
+        np.savez(folder / "arrays.npz", **netfile.read_arrays(path))
+
+    with np.load(cached("network", f"{netfile.FORMAT} {content}", parse) / "arrays.npz") as file:
+        saved = dict(file)
+    edges = tuple(saved["edges"].tolist())
+    junctions = {name: saved[name] for name in ("junction", "x", "y", "roads")}
+    return Network(
+        path=path,
+        digest=content,
+        edges=edges,
+        index={edge: number for number, edge in enumerate(edges)},
+        length=saved["length"],
+        speed=saved["speed"],
+        lanes=saved["lanes"],
+        drivable=saved["drivable"],
+        signal=saved["signal"],
+        turns=netfile.turn_matrix(saved["turns"], saved["turn_lengths"], len(edges)),
+        core=saved["core"],
+        junctions=pd.DataFrame(junctions),
+        bounds=tuple(saved["bounds"].tolist()),
+        max_speed=float(saved["max_speed"]),
+        _points=saved["points"],
+        _starts=saved["starts"],
+        _projection=str(saved["projection"]),
+        _offset=saved["offset"],
+    )

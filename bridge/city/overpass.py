@@ -1,0 +1,118 @@
+"""Download roads from an Overpass server. This is the only module that uses the network."""
+
+import logging
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from time import sleep
+
+import httpx
+from filelock import FileLock
+
+from bridge import limits
+from bridge.city.settings import Box
+from bridge.errors import InputError, ToolError
+from bridge.files.cache import cached
+from bridge.files.xml import iter_elements
+
+_log = logging.getLogger(__name__)
+
+_QUERY_SECONDS = 300
+_ATTEMPTS = 4
+_PAUSES = {429: 30.0, 502: 10.0, 503: 10.0, 504: 10.0}
+"""Seconds to wait before asking again, for each status that means "not now"."""
+_LONGEST_PAUSE = 300.0
+_ADVICE = (
+    "To work without it, pass an OpenStreetMap file of the area with --map FILE "
+    "(.osm, .osm.gz, .osm.bz2 or .osm.pbf)."
+)
+
+
+def download(box: Box, roads: Sequence[str], url: str) -> Path:
+    """Return an OSM file of the roads in a box. Only a whole answer is kept, and it is reused.
+
+    Raises:
+        ToolError: The server cannot be reached, keeps refusing, or sends no whole map.
+    """
+    query = _query(box, roads)
+
+    def fetch(folder: Path) -> None:
+        _log.info("Downloading the roads in %s from %s", box, url)
+        # Overpass allows each address few queries at once, so runs that share a cache take turns.
+        with FileLock(folder.parent / "server.lock"):
+            _fetch(url, query, folder / "download.osm")
+        if not _has_roads(folder / "download.osm", url):
+            raise InputError(
+                f"OpenStreetMap has no {', '.join(roads)} roads in the box {box} "
+                "(west,south,east,north): check the box, or add classes to map.roads"
+            )
+
+    return cached("download", f"{url}\n{query}", fetch) / "download.osm"
+
+
+def _query(box: Box, roads: Sequence[str]) -> str:
+    classes = "|".join(sorted(set(roads)))
+    area = ",".join(f"{side:.7f}" for side in (box.south, box.west, box.north, box.east))
+    return (
+        f"[out:xml][timeout:{_QUERY_SECONDS}];"
+        f'way["highway"~"^({classes})(_link)?$"]({area})->.roads;'
+        '(.roads;node(w.roads);relation(bw.roads)["type"="restriction"];);'
+        "out body;"
+    )
+
+
+def _fetch(url: str, query: str, target: Path) -> None:
+    headers = {"User-Agent": f"rsu-bridge/{metadata.version('rsu-bridge')}"}
+    timeout = httpx.Timeout(_QUERY_SECONDS + 30, connect=15)
+    try:
+        with httpx.Client(headers=headers, timeout=timeout) as client:
+            for attempt in range(1, _ATTEMPTS + 1):
+                with client.stream("POST", url, data={"data": query}) as response:
+                    if response.status_code == httpx.codes.OK:
+                        return _save(response, target)
+                status = f"{response.status_code} {response.reason_phrase}"
+                if response.status_code not in _PAUSES:
+                    raise _failure(url, f"it answered {status}")
+                if attempt < _ATTEMPTS:
+                    pause = _pause(response)
+                    _log.warning("%s answered %s; asking again in %.0f s", url, status, pause)
+                    sleep(pause)
+    except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+        raise _failure(url, f"it cannot be reached, so you may be offline ({error})") from error
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise _failure(url, f"the request broke off ({error})") from error
+    raise _failure(url, f"it answered {status} on the last of {_ATTEMPTS} tries; try again later")
+
+
+def _pause(response: httpx.Response) -> float:
+    asked = response.headers.get("Retry-After", "")
+    seconds = float(asked) if asked.isdecimal() else 0.0
+    return min(max(seconds, _PAUSES[response.status_code]), _LONGEST_PAUSE)
+
+
+def _save(response: httpx.Response, target: Path) -> None:
+    with target.open("wb") as file:
+        for chunk in response.iter_bytes():
+            file.write(chunk)
+            limits.check(file.tell(), limits.DECOMPRESSED_BYTES, "bytes in the downloaded map")
+
+
+def _has_roads(path: Path, url: str) -> bool:
+    """Check that an answer is a whole map, since Overpass reports some failures with a 200."""
+    with path.open("rb") as file:
+        if b"<osm" not in file.read(1000):
+            raise _failure(url, "it sent a web page or other text in place of a map")
+    found = False
+    try:
+        for element in iter_elements(path, "way", "remark"):
+            if element.tag == "way":
+                found = True
+            elif "error" in (remark := (element.text or "").strip()).lower():
+                raise _failure(url, f'it gave up part way, saying "{remark}"')
+    except InputError as error:
+        raise _failure(url, "its answer was cut short") from error
+    return found
+
+
+def _failure(url: str, cause: str) -> ToolError:
+    return ToolError(f"The map could not be downloaded from {url}: {cause}.\n{_ADVICE}")

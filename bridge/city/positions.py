@@ -1,0 +1,84 @@
+"""Settle where each RSU of a layout file stands, and refuse positions that cannot be meant."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bridge.arrays import Flags, Floats
+from bridge.city.network import Network
+from bridge.files.tables import refuse_rows
+
+_AGREEMENT = 20.0
+"""Metres by which x/y and lon/lat may differ: degrees written to four decimals still pass."""
+
+
+def locate(path: Path, rows: pd.DataFrame, network: Network, *, reach: float) -> pd.DataFrame:
+    """Return the rows with x and y in every one.
+
+    Where a row has both pairs they must agree, and x and y are kept. An RSU is off the map if
+    its radius, or ``reach`` metres where it has none, does not reach the network's bounds.
+    """
+    has_xy, has_degrees = _pair(path, rows, "x", "y"), _pair(path, rows, "lon", "lat")
+    refuse_rows(path, rows, ~has_xy & ~has_degrees, "RSU {rsu!r} has no position")
+    rows = rows.assign(reach=rows["radius"].fillna(reach))
+    if network.projected:
+        _refuse_degrees_as_metres(path, rows[~has_degrees], network)
+        rows.loc[has_degrees, ["x", "y"]] = _from_degrees(path, rows[has_degrees], network)
+    else:
+        cause = "RSU {rsu!r} has lon and lat, but the network has no projection; give x and y"
+        refuse_rows(path, rows, ~has_xy, cause)
+    spans = "x {:.0f} to {:.0f}, y {:.0f} to {:.0f}".format(*np.take(network.bounds, [0, 2, 1, 3]))
+    off = ~_on_map(network, _xy(rows), rows)
+    refuse_rows(path, rows, off, "RSU {rsu!r} at x {x}, y {y} is off the map, which spans " + spans)
+    return rows
+
+
+def _pair(path: Path, rows: pd.DataFrame, first: str, second: str) -> Flags:
+    """Return which rows have both coordinates of a pair, and refuse a row that has one."""
+    has_first, has_second = rows[first].notna(), rows[second].notna()
+    cause = f"RSU {{rsu!r}} has only one of {first} and {second}"
+    refuse_rows(path, rows, has_first != has_second, cause)
+    return has_first.to_numpy()
+
+
+def _from_degrees(path: Path, rows: pd.DataFrame, network: Network) -> Floats:
+    """Return x and y, to the centimetre, for rows that have lon and lat."""
+    places = _project(network, rows["lon"], rows["lat"])
+    off = ~_on_map(network, places, rows)
+    swapped = off & _on_map(network, _project(network, rows["lat"], rows["lon"]), rows)
+    where = "RSU {rsu!r} at lon {lon}, lat {lat}"
+    refuse_rows(path, rows, swapped, where + " has its latitude and longitude swapped")
+    lon, lat = network.to_lonlat(network.bounds[0::2], network.bounds[1::2])
+    spans = f"lon {lon[0]:.4f} to {lon[1]:.4f}, lat {lat[0]:.4f} to {lat[1]:.4f}"
+    refuse_rows(path, rows, off, f"{where} is off the map, which spans {spans}")
+    given = _xy(rows)
+    rows = rows.assign(apart=np.hypot(*(given - places).T))
+    cause = " is {apart:.0f} m from its x and y on this map; delete the pair that is not meant"
+    refuse_rows(path, rows, rows["apart"] > _AGREEMENT, where + cause)
+    return np.where(np.isnan(given), places.round(2), given)
+
+
+def _refuse_degrees_as_metres(path: Path, rows: pd.DataFrame, network: Network) -> None:
+    """Catch degrees in columns named X and Y, as QGIS writes them.
+
+    Taken as metres they would pass, all in a heap at the map's south-west corner.
+    """
+    for lon, lat in (("x", "y"), ("y", "x")):
+        degrees = _on_map(network, _project(network, rows[lon], rows[lat]), rows)
+        if degrees.all():
+            cause = f"x and y are metres, but these are degrees; name {lon} lon and {lat} lat"
+            refuse_rows(path, rows, degrees, cause)
+
+
+def _project(network: Network, lon: "pd.Series[float]", lat: "pd.Series[float]") -> Floats:
+    return np.column_stack(network.to_xy(lon, lat))
+
+
+def _xy(rows: pd.DataFrame) -> Floats:
+    return rows[["x", "y"]].to_numpy(float)
+
+
+def _on_map(network: Network, places: Floats, rows: pd.DataFrame) -> Flags:
+    beyond = places - np.clip(places, network.bounds[:2], network.bounds[2:])
+    return np.asarray(np.hypot(*beyond.T) <= rows["reach"].to_numpy(float))
