@@ -142,10 +142,10 @@ def _run(binary: Path, args: Sequence[str | Path], cwd: Path) -> subprocess.Comp
     if "error while loading shared libraries" in done.stderr:
         require_libraries()
     how = f"was killed by signal {-done.returncode}" if done.returncode < 0 else "failed"
-    raise ToolError(f"{binary.name} {how}\n{_error_text(done.stderr or done.stdout)}".strip())
+    raise ToolError(f"{binary.name} {how}\n{error_text(done.stderr or done.stdout)}".strip())
 
 
-def _error_text(output: str) -> str:
+def error_text(output: str) -> str:
     """Return SUMO's first errors without the warnings, or failing that its last words."""
     lines = [line for line in output.splitlines() if line.strip()]
     errors = [line for line in lines if line.startswith(("Error", " "))]

@@ -41,12 +41,15 @@ def _roads(plan: dict[str, Any]) -> Iterator[_Road]:
     yield from _suburbs(sorted(feet, key=_bearing), **plan["suburbs"], **plan["bay"])
 
 
-def _streets(blocks: int, half_width: float, roundness: float) -> list[list[complex]]:
+def _streets(
+    blocks: int, half_width: float, half_height: float, roundness: float
+) -> list[list[complex]]:
     """Return the junctions of the centre, row by row: a square grid bent toward a disc."""
 
     def place(u: float, v: float) -> complex:
         disc = complex(u * math.sqrt(1 - v * v / 2), v * math.sqrt(1 - u * u / 2))
-        return half_width * (roundness * disc + (1 - roundness) * complex(u, v))
+        bent = roundness * disc + (1 - roundness) * complex(u, v)
+        return complex(half_width * bent.real, half_height * bent.imag)
 
     steps = [2 * step / blocks - 1 for step in range(blocks + 1)]
     return [[place(u, v) for u in steps] for v in steps]

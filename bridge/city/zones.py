@@ -5,10 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from bridge.arrays import Flags, Floats, Ints
 from bridge.city.network import Network
 from bridge.city.settings import ZoneSettings
+
+_KNOT = 30.0
+"""Metres within which junctions are parts of one crossing: about the width of an arterial."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +50,16 @@ class Zones:
 
 
 def crossroads(network: Network) -> pd.DataFrame:
-    """Return the junctions of four or more roads: they make zones busy and carry RSUs."""
-    return network.junctions[network.junctions["roads"] >= 4]
+    """Return the junctions of four or more roads: they make zones busy and carry RSUs.
+
+    A large crossing that netconvert left as a knot of junctions counts once, by its middle one.
+    """
+    found = network.junctions[network.junctions["roads"] >= 4]
+    places = found[["x", "y"]]
+    tree = KDTree(places)
+    _, knot = connected_components(tree.sparse_distance_matrix(tree, _KNOT), directed=False)
+    off_centre = ((places - places.groupby(knot).transform("mean")) ** 2).sum(axis="columns")
+    return found.loc[np.sort(off_centre.round(2).groupby(knot).idxmin())]
 
 
 def build_zones(network: Network, settings: ZoneSettings) -> Zones:
