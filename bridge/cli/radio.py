@@ -18,10 +18,9 @@ def radio(
     ] = None,
 ) -> None:
     """Print the share of 802.11p frames delivered against distance, as CSV."""
-    from pydantic import ValidationError
-
     from bridge.delivery.radio.channel import delivery_curve
     from bridge.delivery.radio.settings import RadioSettings
+    from bridge.files.settings import validate
     from bridge.files.yaml import parse_value
 
     flags = {"model": model, "m": m, "power_mw": power_mw}
@@ -29,11 +28,7 @@ def radio(
     for change in changes or []:
         key, _, value = change.partition("=")
         values[key.strip().removeprefix("radio.")] = parse_value(value)
-    try:
-        settings = RadioSettings(**values)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise InputError(f"radio.{problem['loc'][0]}: {problem['msg']}") from None
+    settings = validate(RadioSettings, values, source="radio")
     curve = delivery_curve(_numbers(distances), settings=settings).round({"delivery": 6})
     typer.echo(curve.to_csv(index=False, float_format="%.10g", lineterminator="\n"), nl=False)
 

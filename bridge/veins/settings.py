@@ -9,6 +9,6 @@ class VeinsSettings(Section):
     omnetpp_home: UserPath | None = None
     """OMNeT++'s folder. Unset: `$RSU_BRIDGE_OMNETPP_HOME`, then the `opp_run` on `$PATH`."""
     veins_home: UserPath | None = None
-    """Veins' folder, built in release mode. Unset: `$RSU_BRIDGE_VEINS_HOME`, then `$VEINS_ROOT`."""
+    """Veins' folder, built in release mode. Unset: `$RSU_BRIDGE_VEINS_HOME`."""
     sumo: UserPath | None = None
     """The `sumo` program, 1.22 or older. Unset: `$RSU_BRIDGE_VEINS_SUMO`, then `$PATH`'s."""

@@ -25,16 +25,21 @@ def gain_db(distance: Floats, settings: RadioSettings) -> Floats:
 def path_loss_gain_db(distance: Floats, settings: RadioSettings) -> Floats:
     """Return the gain (dB) of the direct ray alone at each horizontal distance (m)."""
     slant = np.hypot(distance, settings.rsu_height - settings.vehicle_height)
-    gain = _gain_at_one_metre_db(settings) - 10 * _exponent(settings) * np.log10(slant.clip(1))
+    gain = gain_at_one_metre_db(settings) - 10 * _exponent(settings) * np.log10(slant.clip(1))
     return np.where(slant <= 1, 0.0, gain)
 
 
 def farthest(least_gain_db: Floats, settings: RadioSettings) -> Floats:
     """Return a distance (m) beyond which the gain stays below each ``least_gain_db``."""
-    spare = _gain_at_one_metre_db(settings) - least_gain_db
+    spare = gain_at_one_metre_db(settings) - least_gain_db
     if settings.model == "two-ray":
         spare += _TWO_RAYS_IN_PHASE_DB
     return np.maximum(1.0, 10 ** (spare / (10 * _exponent(settings))))
+
+
+def gain_at_one_metre_db(settings: RadioSettings) -> float:
+    """Return the part of the path loss (dB) that depends on the frequency."""
+    return 20 * math.log10(_wavelength(settings.frequency_mhz + _HALF_CHANNEL_MHZ) / (4 * math.pi))
 
 
 def _exponent(settings: RadioSettings) -> float:
@@ -43,10 +48,6 @@ def _exponent(settings: RadioSettings) -> float:
 
 def _wavelength(frequency_mhz: float) -> float:
     return _LIGHT_SPEED / (frequency_mhz * 1e6)
-
-
-def _gain_at_one_metre_db(settings: RadioSettings) -> float:
-    return 20 * math.log10(_wavelength(settings.frequency_mhz + _HALF_CHANNEL_MHZ) / (4 * math.pi))
 
 
 def _weakest_two_ray(distance: Floats, wavelengths: list[float], settings: RadioSettings) -> Floats:

@@ -6,11 +6,16 @@ import numpy as np
 import pandas as pd
 
 from bridge.arrays import Floats, Ints, spans
+from bridge.delivery.air import times
+from bridge.delivery.intervals import Intervals
 from bridge.delivery.radio.frames import next_frame
 from bridge.delivery.radio.links import Links
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.seeds import stream
 from bridge.traffic.paths import Paths
+
+_FOR_EVER = 1e10
+"""Seconds: later than any run ends, and still a whole number of frames."""
 
 
 class Reception:
@@ -46,7 +51,7 @@ class Reception:
         """Return the time (s) of each subscription's first frame, or NaN if it received none.
 
         Args:
-            broadcasts: One plan, as columns rsu, event, start, end.
+            broadcasts: One plan, as columns rsu, event, start, end, with overlaps merged.
             subscriptions: Columns subscription, vehicle, event, and the start and end of the
                 time in which a frame counts. Pass the same rows for every plan.
         """
@@ -55,10 +60,10 @@ class Reception:
         feed = event[trials["subscription"]] * len(self._rsus) + trials["rsu"].to_numpy()
         trial, first, stop = self._on_air(trials, feed, broadcasts, pd.Index(events))
         trial, frame = self._first_frames(trials, trial, first, stop)
-        times = np.full(len(subscriptions), np.nan)
+        received = np.full(len(subscriptions), np.nan)
         row = trials["subscription"].to_numpy()[trial]
-        np.fmin.at(times, row, frame / self._settings.frame_rate_hz)
-        return pd.Series(times, index=pd.Index(subscriptions["subscription"]), name="received")
+        np.fmin.at(received, row, frame / self._settings.frame_rate_hz)
+        return pd.Series(received, index=pd.Index(subscriptions["subscription"]), name="received")
 
     def _trials(self, subscriptions: pd.DataFrame) -> pd.DataFrame:
         """Pair each subscription with each link of its vehicle, and draw the hazard it needs."""
@@ -83,23 +88,16 @@ class Reception:
     ) -> tuple[Ints, Ints, Ints]:
         """Return trial, first and stop of each run of frames sent in a trial, in time order.
 
-        A feed is one event at one RSU. Feeds are laid end to end on one axis of frames.
+        A feed is one event at one RSU.
         """
+        broadcasts = broadcasts[broadcasts["event"].isin(events)]
         event = events.get_indexer(pd.Index(broadcasts["event"]))
         rsu = self._rsus.get_indexer(pd.Index(broadcasts["rsu"]))
-        low, high = self._frame_range()
-        shift = (event * len(self._rsus) + rsu) * (high - low)
-        begin, end = (shift + frames for frames in self._frames(broadcasts))
-        wanted = np.flatnonzero((event >= 0) & (rsu >= 0) & (begin < end))
-        wanted = wanted[np.argsort(begin[wanted])]
-        begin, end = begin[wanted], np.maximum.accumulate(end[wanted])
-        begin[1:] = np.maximum(begin[1:], end[:-1])  # Overlapping broadcasts send a frame once.
-
-        shift = feed * (high - low)
-        first, stop = shift + trials["first"].to_numpy(), shift + trials["stop"].to_numpy()
-        trial, sent = spans(np.searchsorted(end, first, side="right"), np.searchsorted(begin, stop))
-        first, stop = np.maximum(first[trial], begin[sent]), np.minimum(stop[trial], end[sent])
-        return trial, first - shift[trial], stop - shift[trial]
+        begin, end = np.array(self._frames(broadcasts), dtype=float)
+        sends = begin < end
+        sent = Intervals((event * len(self._rsus) + rsu)[sends], begin[sends], end[sends])
+        trial, first, stop = sent.clip(feed, *times(trials, "first", "stop"))
+        return trial, first.astype(np.int64), stop.astype(np.int64)
 
     def _first_frames(
         self, trials: pd.DataFrame, trial: Ints, first: Ints, stop: Ints
@@ -114,13 +112,7 @@ class Reception:
         frame = self._links.frame_reaching(link[met], (opening + need)[met])
         return trial[met], frame.clip(first[met], stop[met] - 1)
 
-    def _frame_range(self) -> tuple[int, int]:
-        """Return the first and stop frame of the time in which any link is up."""
-        links = self._links.table
-        return links["first"].to_numpy().min(initial=0), links["stop"].to_numpy().max(initial=1)
-
     def _frames(self, periods: pd.DataFrame) -> tuple[Ints, Ints]:
         """Return the first and stop frame of periods whose start and end may be infinite."""
-        low, high = np.divide(self._frame_range(), self._settings.frame_rate_hz)
-        start, end = (periods[edge].to_numpy(float).clip(low, high) for edge in ("start", "end"))
+        start, end = np.clip(times(periods, "start", "end"), -_FOR_EVER, _FOR_EVER)
         return next_frame(start, self._settings), next_frame(end, self._settings)

@@ -85,7 +85,7 @@ def test_first_receptions_are_distributed_as_if_every_frame_were_drawn(tmp_path,
     steps = {t: dict.fromkeys(range(count), (-800 + 25 * t, 0)) for t in times}
     rsus = pd.DataFrame({"rsu": ["a", "b"], "x": [0, -1300], "y": 0, "radius": 100})
     reception = Reception(record(tmp_path, steps, count, step), rsus, settings, seed=3)
-    broadcasts = plan(("a", "e", 2, 5), ("a", "e", 3, 4), ("a", "e", 8, 11), ("b", "e", 0, 7))
+    broadcasts = plan(("a", "e", 2, 5), ("a", "e", 8, 11), ("b", "e", 0, 7))
     received = reception.first(broadcasts, subscribe(count))
 
     missed = 1.0

@@ -1,0 +1,76 @@
+"""A hand-made straight road on which reception can be worked out on paper.
+
+The road runs east along y = 200 from x = -300 to 1700. Each car enters at x = -300 and holds
+20 m/s. The RSU stands 60 m north of the lane, at x = 700, and its radius is 100 m: a car is in
+range from 46 s to 54 s after it departs.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bridge.delivery.radio.settings import RadioSettings
+from bridge.traffic.config import Config
+from bridge.veins.project import Project
+
+NETWORK = """<net version="1.20">
+    <location netOffset="0,0" convBoundary="-300,200,1700,200" origBoundary="-300,200,1700,200"
+              projParameter="!"/>
+    <edge id="road" from="west" to="east">
+        <lane id="road_0" index="0" speed="20" length="2000" shape="-300,200 1700,200"/>
+    </edge>
+    <junction id="west" type="dead_end" x="-300" y="200" incLanes="" intLanes=""/>
+    <junction id="east" type="dead_end" x="1700" y="200" incLanes="road_0" intLanes=""/>
+</net>
+"""
+CARS = {"007": 0, "車-2": 10, "late": 150}
+"""The road is empty for a while before the last one."""
+RSU = '新宿 "1" & ${x} #'
+
+
+def write_road(folder: Path, *, begin: float = 0, step: float = 1, speed: float = 20) -> Config:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "road.net.xml").write_text(NETWORK)
+    cars = "".join(
+        f'<vehicle id="{name}" type="steady" route="east" depart="{begin + depart}"'
+        ' departPos="0" departSpeed="max"/>'
+        for name, depart in CARS.items()
+    )
+    (folder / "cars.rou.xml").write_text(
+        f'<routes><vType id="steady" sigma="0" speedDev="0" maxSpeed="{speed}"/>'
+        f'<route id="east" edges="road"/>{cars}</routes>',
+        encoding="utf-8",
+    )
+    files = {"net-file": "road.net.xml", "route-files": "cars.rou.xml"}
+    config = Config(folder, files).having({"begin": begin, "step-length": step})
+    config.write()
+    return config
+
+
+def road_project(folder: Path, *, begin=0, step=1, buildings=(), **radio) -> Project:
+    """The event is on air as the first and the last car pass, and not for the second."""
+    broadcasts = pd.DataFrame(
+        {"rsu": RSU, "event": "<fog>", "start": [begin + 30, begin + 190], "end": begin + 52}
+    )
+    broadcasts.loc[1, "end"] = begin + 210
+    subscriptions = pd.DataFrame(
+        [
+            ("first", "007", "<fog>", 0, np.inf),
+            ("too late", "車-2", "<fog>", 0, np.inf),
+            ("other event", "007", "ice", 0, np.inf),
+            ("expired", "late", "<fog>", 0, begin + 190),
+            ("途中", "late", "<fog>", begin + 200, np.inf),
+        ],
+        columns=["subscription", "vehicle", "event", "start", "end"],
+    )
+    return Project(
+        config=write_road(folder, begin=begin, step=step),
+        last_step=begin + 250,
+        rsus=pd.DataFrame({"rsu": ["idle", RSU], "x": [0, 700], "y": [190, 260], "radius": 100}),
+        broadcasts=broadcasts,
+        subscriptions=subscriptions,
+        radio=RadioSettings(buildings=bool(len(buildings)), **radio),
+        buildings=buildings,
+        seed=1,
+    )
