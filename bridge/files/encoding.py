@@ -82,8 +82,10 @@ def _is_shift_jis(data: bytes) -> bool:
         neighbours = text[max(match.start() - 1, 0) : match.end() + 1]
         if code[0] < 0x99 and (code[-1] > 0x7F or not re.search("[A-Za-z]", neighbours)):
             return True
-    only_half_width = not re.search(r"[^\x00-\x7f\uff61-\uff9f]", text)
-    return only_half_width and bool(re.search(r"[\uff66-\uff9f]{3}", text))
+    # Chinese, Korean and EUC-JP text can pass for half-width katakana, but only in pairs of bytes.
+    words = re.findall(r"[^\x00-\x7f]+", text)
+    katakana = all(re.fullmatch(r"[\uff65-\uff9f]+", word) for word in words)
+    return katakana and any(len(word) >= 3 and len(word) % 2 for word in words)
 
 
 def _is_western(data: bytes) -> bool:

@@ -21,8 +21,10 @@ def merge(*layers: Mapping[str, Any]) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for layer in layers:
         for name, value in layer.items():
+            below = merged.get(name)
+            if value is None and isinstance(below, dict):
+                continue  # a group with nothing under it
             if isinstance(value, Mapping):
-                below = merged.get(name)
                 value = merge(below if isinstance(below, dict) else {}, value)
             merged[name] = value
     return merged
@@ -73,7 +75,7 @@ def validate(
     name stands, as ``read_yaml_with_lines`` returns them.
     """
     try:
-        return model.model_validate(data)
+        return model.model_validate(_without_empty_groups(model, data))
     except ValidationError as error:
         groups = dict(_groups(model, ""))
         faults: dict[str, list[ErrorDetails]] = {}
@@ -86,6 +88,18 @@ def validate(
         if len(faults) > _MOST_FAULTS:
             messages.append(f"and {len(faults) - _MOST_FAULTS:,} more")
         raise InputError("\n".join(messages)) from None
+
+
+def _without_empty_groups(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out each group whose name has nothing under it, which YAML reads as null."""
+    kept = dict(data)
+    for name, field in model.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            if kept.get(name) is None:
+                kept.pop(name, None)
+            elif isinstance(kept[name], Mapping):
+                kept[name] = _without_empty_groups(field.annotation, kept[name])
+    return kept
 
 
 def _groups(annotation: Any, name: str) -> Iterator[tuple[str, list[str]]]:
@@ -131,10 +145,12 @@ def _explain(name: str, details: list[ErrorDetails], groups: dict[str, list[str]
         children = ", ".join(_join(name, child) for child in groups[name])
         return f"{name} is a group of settings, not {_shown(value)}; it holds {children}"
     # Where a value has the right type for one of several, only that one's complaint matters.
-    telling = [d for d in details if not re.search("_(type|parsing)$", d["type"])] or details
+    mistyped = "_(type|parsing)$"
+    fits = any(not re.search(f"{mistyped}|literal", detail["type"]) for detail in details)
+    telling = [detail for detail in details if not (fits and re.search(mistyped, detail["type"]))]
     value = telling[0]["input"]
-    causes = dict.fromkeys(_cause(detail) for detail in telling if detail["input"] is value)
-    cause = ", or ".join(causes)
+    causes = dict.fromkeys(_cause(d) for d in telling if quoted(d["input"]) == quoted(value))
+    cause = ", or ".join(causes).replace(", or it should be", ", or")
     if isinstance(value, Mapping) and name in groups:  # a rule about the whole group
         return f"{name}: {cause}" if name else cause
     return f"{name} is {_shown(value)}: {cause}"
@@ -173,7 +189,7 @@ def _suggest_setting(name: str, groups: dict[str, list[str]]) -> str:
     group, _, last = name.rpartition(".")
     siblings = groups.get(group, [])
     everywhere = [(child, _join(parent, child)) for parent in groups for child in groups[parent]]
-    if near := closest(last, siblings, cutoff=0.8):
+    if near := closest(last, siblings, cutoff=0.75):
         return f"; did you mean {_join(group, near)!r}?"
     if near := closest(last, (child for child, _ in everywhere), cutoff=0.8):
         names = " or ".join(repr(dotted) for child, dotted in everywhere if child == near)

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.utils.datetime import to_excel
 
 from bridge import limits
 from bridge.errors import InputError
 from bridge.files.columns import HEADER_ROWS, Column, find_header, locate
 from bridge.files.grid import Grid, gather
+
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 # openpyxl has no error of its own for a damaged file.
 _DAMAGE = (
@@ -40,7 +41,7 @@ def read_workbook(data: bytes, columns: Sequence[Column], source: Path | str) ->
         limits.check(size, limits.DECOMPRESSED_BYTES, f"{source}: bytes when unpacked")
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _read_sheet(_choose_sheet(book, columns, source), columns, source)
+            return _read_sheet(_choose_sheet(book, columns, source), columns, source, data)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -59,13 +60,29 @@ def _choose_sheet(book: Any, columns: Sequence[Column], source: Path | str) -> A
     return best[0]
 
 
-def _read_sheet(sheet: Any, columns: Sequence[Column], source: Path | str) -> Grid:
+def _read_sheet(sheet: Any, columns: Sequence[Column], source: Path | str, data: bytes) -> Grid:
     head = list(islice(_rows(sheet), HEADER_ROWS))
     if not any(head):
         raise InputError(f"{source}: the file is empty, or has no header")
     above, _ = find_header(head, columns)
     positions = locate(head[above], columns, f"{source}, row {above + 1}")
-    return gather(source, islice(_rows(sheet), above + 1, None), positions, first_row=above + 2)
+    grid = gather(source, islice(_rows(sheet), above + 1, None), positions, first_row=above + 2)
+    if any(None in found for found in grid.cells.values()):
+        written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+        rows = islice(_rows(written), above + 1, None)
+        _refuse_uncalculated(grid, gather(source, rows, positions, first_row=above + 2))
+    return grid
+
+
+def _refuse_uncalculated(values: Grid, formulas: Grid) -> None:
+    """Refuse a formula that a script wrote and no spreadsheet has run, as it reads as empty."""
+    for column, found in values.cells.items():
+        for row, value, formula in zip(values.rows, found, formulas.cells[column], strict=True):
+            if value is None and formula is not None:
+                raise InputError(
+                    f"{values.source}, row {row}: {column.name} is a formula with no saved value; "
+                    "open the file in a spreadsheet and save it"
+                )
 
 
 def _rows(sheet: Any) -> Iterator[list[object]]:
@@ -77,8 +94,10 @@ def _rows(sheet: Any) -> Iterator[list[object]]:
 def _value(cell: Any) -> object:
     """Return what the user sees: 007 for a 7 formatted so, and a duration for a time past 24 h."""
     value = cell.value
+    if value is None and cell.data_type == "str":
+        return ""  # a formula whose result is empty text
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))
     if isinstance(value, datetime.datetime) and value.year <= 1900:
-        return datetime.timedelta(seconds=round(to_excel(value) * 86_400, 3))
+        return value - _DAY_ZERO
     return value

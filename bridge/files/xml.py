@@ -21,21 +21,41 @@ _FORBIDDEN = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]"
 
 
 def iter_elements(path: Path | str, *tags: str) -> Iterator[Element]:
-    """Yield each element with one of ``tags``, whole and at any depth.
+    """Yield each element with one of ``tags``, whole and at any depth, in bounded memory.
 
-    Each child of the root comes after what is wanted within it, and is then let go. So memory is
-    bounded, and the root itself, if asked for, comes
-    last and without its children. The file may be gzipped, and may not declare entities.
+    Each child of the root comes after what is wanted within it, and is then let go. So the root
+    itself, if asked for, comes last and without its children. The file may be gzipped, and may
+    not declare entities.
     """
+    wanted = frozenset(tags)
+    for root, complete in _growing_root(path):
+        count = len(root) if complete else max(len(root) - 1, 0)
+        children = root[:count]
+        del root[:count]
+        for child in children:
+            if len(child):
+                yield from [e for e in child.iter() if e.tag in wanted and e is not child]
+            if child.tag in wanted:
+                yield child
+        if complete and root.tag in wanted:
+            yield root
+
+
+def read_xml(path: Path | str) -> Element:
+    """Return the root of a whole document, with the guards of ``iter_elements``."""
+    return next(root for root, complete in _growing_root(path) if complete)
+
+
+def _growing_root(path: Path | str) -> Iterator[tuple[Element, bool]]:
+    """Yield the root after each block of the file, and whether its last child is complete."""
     builder = TreeBuilder()
     document = builder.start("document", {})  # our handle on the root while it is being built
     parser = XMLParser(target=builder)
-    wanted = frozenset(tags)
     try:
         for block in _without_entities(_decoded_blocks(path), path):
             parser.feed(block)
             if len(document):
-                yield from _take_children(document[0], len(document[0]) - 1, wanted)
+                yield document[0], False
     except (ElementTree.ParseError, expat.ExpatError) as error:
         raise _malformed(path, error) from None
     try:
@@ -43,26 +63,7 @@ def iter_elements(path: Path | str, *tags: str) -> Iterator[Element]:
     except ElementTree.ParseError as error:
         cause = "the file is truncated" if len(document) else "the file holds no XML"
         raise InputError(f"{path}, line {error.position[0]}: {cause}") from None
-    root = document[0]
-    yield from _take_children(root, len(root), wanted)
-    if root.tag in wanted:
-        yield root
-
-
-def _take_children(root: Element, count: int, wanted: frozenset[str]) -> Iterator[Element]:
-    """Detach the root's first ``count`` children, and yield what is wanted in them."""
-    if count > 0:
-        children = root[:count]
-        del root[:count]
-        for child in children:
-            if len(child):
-                yield from _descendants(child, wanted)
-            if child.tag in wanted:
-                yield child
-
-
-def _descendants(parent: Element, wanted: frozenset[str]) -> list[Element]:
-    return [e for e in parent.iter() if e.tag in wanted and e is not parent]
+    yield document[0], True
 
 
 def _malformed(path: Path | str, error: ElementTree.ParseError | expat.ExpatError) -> InputError:

@@ -35,7 +35,7 @@ def read_yaml(path: Path | str) -> dict[str, Any]:
 def read_yaml_with_lines(path: Path | str) -> tuple[dict[str, Any], dict[str, int]]:
     """Return a YAML file's mapping, and the line of each dotted key, such as ``live.lead``."""
     text = to_utf8(read_bytes(path, limit=limits.YAML_BYTES), path).decode()
-    document = _Document(text, path)
+    document = _Document(_with_plain_punctuation(text), path)
     value = document.read()
     if value is not None and not isinstance(value, dict):
         raise InputError(f"{path}: expected lines of 'name: value', but found {quoted(value)}")
@@ -52,6 +52,12 @@ def parse_value(text: str) -> Any:
     if text.startswith(("[", "{", '"', "'")):
         return _Document(text, f"the value {quoted(text)}").read()
     return _plain_value(text)
+
+
+def _with_plain_punctuation(text: str) -> str:
+    """Mend the spaces and colons that web pages and Japanese keyboards put round a name."""
+    text = re.sub(r"(?m)^[ \u00a0]+", lambda indent: " " * len(indent[0]), text)
+    return re.sub(r"(?m)^( *[A-Za-z_][\w.]*)(?::[\u00a0\u3000]|\uff1a\u3000?)", r"\1: ", text)
 
 
 def _plain_value(text: str) -> object:
@@ -139,8 +145,8 @@ class _Document:
             if not isinstance(event, yaml.ScalarEvent):
                 self._refuse(line, "a name must be plain text")
             key = event.value
-            if key.startswith(("\u3000", "\u00a0")):
-                self._refuse(line, "indent with plain spaces, not full-width or no-break ones")
+            if key.startswith("\u3000"):
+                self._refuse(line, "indent with plain spaces, not full-width ones")
             if key in lines:
                 self._refuse(line, f"{quoted(key)} is repeated from line {lines[key]}")
             lines[key] = self.lines[".".join((*where, key))] = line
@@ -165,6 +171,8 @@ class _Document:
             cause = "YAML takes spaces here, not a tab"
         elif "escape" in cause or "hexadecimal" in cause:
             cause = "put a path with backslashes in single quotes, not double ones"
+        elif cause.startswith("mapping values are not"):
+            cause = "unexpected ':'; check the indentation, and for a space after the ':' above"
         elif error.context and error.context_mark:
             cause += f", {error.context} from line {error.context_mark.line + 1}"
         self._refuse(error.problem_mark.line + 1 if error.problem_mark else 1, cause)
