@@ -17,6 +17,7 @@ _SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff"
 _FORMULA_STARTS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_PLAIN = re.compile(r"-?\d{1,99}(?:([.,])(?:\d\d?|\d{4,}))?", re.ASCII)  # nearly every cell
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)(?: ?([ap])m)?")
 _INFINITY = re.compile(r"\+?(?:inf|infinity|∞)")
@@ -49,7 +50,9 @@ def decimal_mark(cell: object) -> str | None:
     """Return ``"."`` or ``","`` if the cell shows that to be the decimal mark."""
     if not isinstance(cell, str) or ("." not in cell and "," not in cell):
         return None
-    text = _plain(cell)
+    if plain := _PLAIN.fullmatch(cell):
+        return plain[1]
+    text = _fold(cell)
     if _EITHER.fullmatch(text):
         return None
     if grouped := _GROUPED.fullmatch(text):
@@ -61,10 +64,12 @@ def decimal_mark(cell: object) -> str | None:
 
 def parse_number(cell: object, marks: Marks) -> float:
     """Return a finite number, with either decimal mark and any marks between thousands."""
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return float(cell.replace(",", "."))
     if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
         text = str(cell)
     else:
-        text = _with_point(_plain(cell), marks)
+        text = _with_point(_fold(cell), marks)
     if not text:
         return math.nan
     if _INFINITY.fullmatch(text.lstrip("-")) or (
@@ -90,9 +95,11 @@ def _with_point(text: str, marks: Marks) -> str:
 
 def parse_time(cell: object, marks: Marks) -> float:
     """Return seconds, from a number, ``inf``, [D:]HH:MM:SS or a spreadsheet's time cell."""
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return parse_number(cell, marks)
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds()
-    text = _plain(cell)
+    text = _fold(cell)
     if _INFINITY.fullmatch(text):
         return math.inf
     if clock := _CLOCK.fullmatch(text):
@@ -119,12 +126,12 @@ def _clock_seconds(clock: re.Match[str]) -> float:
 def parse_boolean(cell: object) -> float:
     """Return 1.0 or 0.0, from 1/0, true/false or yes/no."""
     try:
-        return _TRUTH[_plain(cell).removesuffix(".0")]
+        return _TRUTH[_fold(cell).removesuffix(".0")]
     except KeyError:
         raise ValueError("is not 1 or 0 (or true or false)") from None
 
 
-def _plain(cell: object) -> str:
+def _fold(cell: object) -> str:
     """Fold case, full-width characters and typographic minus signs."""
     text = str(cell)
     if not text.isascii() and not any(unicodedata.category(c) == "No" for c in text):

@@ -2,14 +2,14 @@
 
 import gzip
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bridge import limits
 from bridge.errors import InputError
@@ -18,7 +18,7 @@ from bridge.files.cells import neutralise
 from bridge.files.columns import Column, locate
 from bridge.files.delimited import read_delimited
 from bridge.files.encoding import to_utf8
-from bridge.files.grid import gather, to_frame
+from bridge.files.grid import Grid, to_frame
 from bridge.files.spelling import quoted
 from bridge.files.streams import read_bytes
 
@@ -66,22 +66,24 @@ def table_from_records(
     key: Key = None,
 ) -> pd.DataFrame:
     """Type and check mappings or a DataFrame as ``read_table`` does a file. Rows count from 1."""
-    rows: Iterable[Iterable[object]]
-    if isinstance(records, pd.DataFrame):
-        header = list(records.columns)
-        positions = locate(header, columns, source_name)
-        rows = records.iloc[:, list(positions.values())].itertuples(index=False)
-    else:
-        mappings = list(records)
-        header = list(dict.fromkeys(name for mapping in mappings for name in mapping))
-        header = header if mappings else [column.name for column in columns if column.required]
-        positions = locate(header, columns, source_name)
-        rows = ([mapping.get(header[i]) for i in positions.values()] for mapping in mappings)
-    hashable = ([cell if isinstance(cell, Hashable) else str(cell) for cell in row] for row in rows)
-    order = {column: position for position, column in enumerate(positions)}
-    frame = to_frame(gather(source_name, hashable, order, first_row=1))
+    if not isinstance(records, pd.DataFrame):
+        required = [column.name for column in columns if column.required]
+        mappings = [dict(mapping) for mapping in records]
+        records = pd.DataFrame(mappings, columns=None if mappings else required, dtype=object)
+    positions = locate(list(records.columns), columns, source_name)
+    cells = {column: _cells(records.iloc[:, i], column) for column, i in positions.items()}
+    frame = to_frame(Grid(source_name, np.arange(1, len(records) + 1), cells))
     refuse_repeats(source_name, frame, key)
     return frame
+
+
+def _cells(values: "pd.Series[Any]", column: Column) -> NDArray[Any]:
+    if column.kind != "text" and values.dtype.kind in "iuf":
+        return values.to_numpy(np.float64, na_value=np.nan)
+    if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
+        hashable = (cell if isinstance(cell, Hashable) else str(cell) for cell in values)
+        return np.fromiter(hashable, dtype=object, count=len(values))
+    return values.to_numpy(object)
 
 
 def refuse_rows(path: Path | str, frame: pd.DataFrame, mask: ArrayLike, cause: str) -> None:
@@ -136,7 +138,7 @@ def _csv_blocks(frame: pd.DataFrame) -> Iterator[str]:
 def _format_column(column: "pd.Series[Any]") -> list[str]:
     """Format each distinct value once."""
     codes, distinct = pd.factorize(column)
-    format_value = _format_float if column.dtype.kind == "f" else _format_cell
+    format_value: Callable[[Any], str] = _format_float if column.dtype.kind == "f" else _format_cell
     texts = [*map(format_value, distinct.tolist()), ""]  # a missing value has the code -1
     formatted: list[str] = np.array(texts, dtype=object)[codes].tolist()
     return formatted
