@@ -1,1 +1,66 @@
-"""Test and improve roadside-unit broadcast schedules in SUMO and Veins."""
+"""Test and improve roadside-unit broadcast schedules in SUMO and Veins.
+
+The names here are the public interface; the modules below them may change. They load on first
+use, which keeps the command line and SUMO's worker process quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from bridge.errors import BridgeError, InputError, ToolError
+
+if TYPE_CHECKING:
+    from bridge.city.commands import import_map, place_rsus
+    from bridge.delivery.radio.channel import delivery_curve
+    from bridge.pipeline.observe import observe
+    from bridge.pipeline.replan import replan
+    from bridge.pipeline.run import run
+    from bridge.report.html import write_report
+    from bridge.runs.run import Run
+    from bridge.scenario.loading import load_scenario
+    from bridge.scenario.settings import Scenario
+    from bridge.timing.model import TimingModel
+    from bridge.traffic.trips import Trip
+
+__all__ = [
+    "BridgeError",
+    "InputError",
+    "Run",
+    "Scenario",
+    "TimingModel",
+    "ToolError",
+    "Trip",
+    "delivery_curve",
+    "import_map",
+    "load_scenario",
+    "observe",
+    "place_rsus",
+    "replan",
+    "run",
+    "write_report",
+]
+
+_HOMES = {
+    "Run": "runs.run",
+    "Scenario": "scenario.settings",
+    "TimingModel": "timing.model",
+    "Trip": "traffic.trips",
+    "delivery_curve": "delivery.radio.channel",
+    "import_map": "city.commands",
+    "load_scenario": "scenario.loading",
+    "observe": "pipeline.observe",
+    "place_rsus": "city.commands",
+    "replan": "pipeline.replan",
+    "run": "pipeline.run",
+    "write_report": "report.html",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

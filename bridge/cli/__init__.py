@@ -1,0 +1,54 @@
+"""The ``rsu-bridge`` command. Each subcommand is a thin call of a public function."""
+
+import logging
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from bridge.cli import city, doctor, radio, run
+from bridge.errors import BridgeError
+from bridge.versions import version_of
+from scheduler import ProblemError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.command()(run.replan)
+app.command()(run.report)
+app.command()(run.observe)
+app.command("map")(city.map_)
+app.command()(city.layout)
+app.command()(radio.radio)
+app.command()(doctor.doctor)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"rsu-bridge {version_of('rsu-bridge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Test and improve roadside-unit broadcast schedules in SUMO and Veins."""
+
+
+def main() -> None:
+    """Run the command line. Errors that users can mend are printed without a traceback."""
+    logger = logging.getLogger("bridge")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    try:
+        app()
+    except (BridgeError, ProblemError, OSError) as error:
+        _fail(error)
+
+
+def _fail(error: Exception) -> NoReturn:
+    sys.exit("\n".join([f"Error: {error}", *getattr(error, "__notes__", ())]))

@@ -1,0 +1,1 @@
+"""What was really delivered, and why the rest was not."""

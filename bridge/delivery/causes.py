@@ -1,0 +1,92 @@
+"""One cause for each subscription that a plan did not deliver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bridge.arrays import Flags
+from bridge.delivery.air import Air, Channels, times
+from bridge.delivery.intervals import EPSILON
+from bridge.delivery.rules import Meetings
+
+CAUSES = {
+    "no_rsu_in_validity": "No RSU on the route while both subscription and event were valid",
+    "no_capacity": "Other events filled the RSU in every one of its windows",
+    "not_scheduled": "A window had room, but the algorithm or the budget left it out",
+    "came_early": "The vehicle was in range before the broadcast began",
+    "came_late": "The vehicle came into range too late",
+    "stayed_longer": "The vehicle came in time, but was still in range when the broadcast ended",
+    "expired": "The subscription or the event had expired by the time the vehicle passed",
+    "teleported": "SUMO teleported the vehicle out of a jam before it had passed",
+    "never_reached": "The vehicle never came to the RSU: it was rerouted, or the run ended first",
+}
+"""Each cause, and what it means. The first three lie in the plan, the others on the road."""
+
+_Words = NDArray[np.object_]
+
+
+@dataclass(frozen=True)
+class Explainer:
+    """Explains the misses of any plan for one traffic."""
+
+    subscriptions: pd.Index
+    teleported: NDArray[np.float64]
+    """When each subscription's vehicle first teleported; NaN if it never did."""
+    meetings: Meetings
+    channels: Channels
+    whole_contacts: bool
+    """Whether delivery takes a whole contact, so that staying longer can be a cause."""
+
+    def causes(self, air: Air, windows: pd.DataFrame, planned: Flags, missed: Flags) -> _Words:
+        """Return the cause of each ``missed`` subscription, and "" for the others.
+
+        Args:
+            air: The plan's broadcasts.
+            windows: subscription, event, rsu, enter and leave, as the planner expected them.
+            planned: Which subscriptions the plan set out to deliver.
+            missed: Which were not delivered.
+        """
+        number = self.subscriptions.get_indexer(pd.Index(windows["subscription"]))
+        windows, number = windows[missed[number]], number[missed[number]]
+        channel, (enter, leave) = self.channels.of(windows), times(windows, "enter", "leave")
+
+        causes = np.where(missed, "no_rsu_in_validity", "").astype(object)
+        causes[number] = "no_capacity"
+        causes[number[~air.is_blocked(channel, enter, leave)]] = "not_scheduled"
+
+        on_air = (air.overlap(channel, enter, leave) + EPSILON) / (leave - enter + EPSILON)
+        expected = pd.DataFrame(
+            {"number": number, "channel": channel, "due": enter, "until": leave, "on_air": on_air}
+        )[planned[number]]
+        best = expected.groupby("number")["on_air"].transform("max")
+        self._blame_the_road(causes, air, expected[expected["on_air"] >= best - 1e-3])
+        return causes
+
+    def _blame_the_road(self, causes: _Words, air: Air, promised: pd.DataFrame) -> None:
+        """Set the promised window against the real contact, for the nearest miss."""
+        number = promised["number"].to_numpy()
+        causes[number] = np.where(np.isnan(self.teleported[number]), "never_reached", "teleported")
+
+        meetings = self.meetings
+        real = {"number": meetings.subscription, "channel": meetings.channel}
+        pairs = promised.merge(pd.DataFrame(real).reset_index(names="meeting"))
+        meeting, (due, until) = pairs["meeting"].to_numpy(), times(pairs, "due", "until")
+        pairs["late"] = meetings.enter[meeting] - due
+        pairs["longer"] = meetings.leave[meeting] - until - pairs["late"]
+        pairs["error"] = pairs["late"].abs() + (pairs["late"] + pairs["longer"]).abs()
+        nearest = pairs.sort_values("error", kind="stable").drop_duplicates("number")
+
+        number, meeting = nearest["number"].to_numpy(), nearest["meeting"].to_numpy()
+        late, longer = times(nearest, "late", "longer")
+        enter, leave = meetings.enter[meeting], meetings.leave[meeting]
+        in_time = air.cover(meetings.channel[meeting], enter, enter)
+        in_time &= (enter >= meetings.start[meeting] - EPSILON) & self.whole_contacts
+        reasons = {
+            "teleported": self.teleported[number] <= leave + EPSILON,
+            "came_early": (late < 0) & ~in_time,
+            "expired": leave > meetings.end[meeting] + EPSILON,
+            "stayed_longer": in_time & (longer > late),
+        }
+        causes[number] = np.select(list(reasons.values()), list(reasons), "came_late")

@@ -1,0 +1,120 @@
+"""A run whose traffic has ended: it is saved first, and only then planned, judged and reported."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import scheduler
+from bridge.errors import BridgeError
+from bridge.files.cache import digest
+from bridge.pipeline.driving import Traffic
+from bridge.pipeline.judging import Judge
+from bridge.pipeline.planning import Planning
+from bridge.pipeline.setup import Setup
+from bridge.progress import Bars
+from bridge.report.html import write_report
+from bridge.runs.contents import write_buildings
+from bridge.runs.format import BUILDINGS_FILE, FORMAT, SUMO_FOLDER
+from bridge.runs.run import Run
+from bridge.runs.saving import save
+from bridge.traffic.messages import Ending
+from bridge.traffic.paths import PATHS_FILE, Paths
+from bridge.traffic.recording import Recording, warn_if_jammed
+from bridge.usage import Stopwatch, peak_megabytes
+from bridge.versions import versions
+
+
+def describe(setup: Setup, traffic: Traffic, ending: Ending) -> dict[str, Any]:
+    """Return what ``run.json`` says of the map and the traffic."""
+    city, config = setup.city, traffic.config
+    return {
+        "map": {
+            "label": city.label,
+            "credit": city.credit,
+            "schematic": city.schematic,
+            "network": traffic.network_file,
+            "sha256": city.network.digest,
+        },
+        "traffic": {
+            "step": traffic.step,
+            "sumo_version": ending.version,
+            "sumo_peak_megabytes": ending.peak_megabytes,
+        },
+        "seeds": {"run": setup.scenario.seed, "sumo": config and int(config.options["seed"])},
+        "inputs": {str(path): digest(path) for path in (*setup.inputs, *traffic.inputs)},
+    }
+
+
+class Draft:
+    """Takes a run from the end of its traffic to a finished folder."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        planning: Planning,
+        recording: Recording,
+        described: Mapping[str, Any],
+        stopwatch: Stopwatch,
+    ) -> None:
+        self._setup, self._planning, self._recording = setup, planning, recording
+        self._described, self._stopwatch = described, stopwatch
+        self._hindsight = planning.close(recording)
+
+    def save_traffic(self, folder: Path) -> None:
+        """Write all that ``replan`` needs."""
+        setup, recording = self._setup, self._recording
+        tables = {
+            "rsus": setup.rsus,
+            "events": setup.events,
+            "subscriptions": self._hindsight.table,
+            "trips": recording.trips,
+            "contacts": recording.contacts,
+        }
+        with self._stopwatch.stage("files"):
+            if setup.buildings:
+                write_buildings(setup.buildings, folder / SUMO_FOLDER / BUILDINGS_FILE)
+            save(folder, tables, self._info(planned=False))
+
+    def tables(self, sumo_folder: Path, bars: Bars) -> dict[str, pd.DataFrame]:
+        """Finish the plans and judge them. ``sumo_folder`` holds the paths for the radio."""
+        plans, paths = self._planning.finish(self._hindsight, bars), None
+        if self._setup.scenario.radio.enabled:
+            vehicles = tuple(self._recording.trips["vehicle"])
+            paths = Paths(sumo_folder / PATHS_FILE, vehicles, self._described["traffic"]["step"])
+        with bars.bar("Checking delivery"), self._stopwatch.stage("delivery"):
+            table = self._hindsight.table
+            return Judge(self._setup, self._recording, table, paths, self._stopwatch).tables(plans)
+
+    def complete(self, folder: Path, bars: Bars) -> Run:
+        """Add the plans, their results and the report to the folder that holds the traffic."""
+        try:
+            tables = self.tables(folder / SUMO_FOLDER, bars)
+            with self._stopwatch.stage("files"):
+                save(folder, tables, self._info(planned=True))
+        except BaseException as error:
+            kept = f"The simulation is kept: `rsu-bridge replan` can finish {folder}"
+            if isinstance(error, scheduler.ProblemError):
+                raise BridgeError(f"{error}\n{kept}") from error
+            error.add_note(kept)
+            raise
+        with bars.bar("Writing the report"), self._stopwatch.stage("report"):
+            write_report(Run(folder))
+        save(folder, {}, self._info(planned=True))
+        warn_if_jammed(self._recording.health)
+        return Run(folder)
+
+    def _info(self, *, planned: bool) -> dict[str, Any]:
+        seconds = self._stopwatch.seconds
+        return {
+            "format": FORMAT,
+            "planned": planned,
+            "settings": self._setup.scenario.model_dump(mode="json"),
+            **self._described,
+            "health": dataclasses.asdict(self._recording.health),
+            "versions": versions(),
+            "cpu_seconds": {stage: round(spent, 3) for stage, spent in seconds.items()},
+            "peak_megabytes": peak_megabytes(),
+        }

@@ -1,0 +1,117 @@
+"""Checks every plan against what really happened, and makes the tables of results."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bridge.delivery.air import Air, Channels
+from bridge.delivery.causes import Explainer
+from bridge.delivery.radio.reception import Reception
+from bridge.delivery.rules import Meetings
+from bridge.pipeline.planning import Label
+from bridge.pipeline.setup import Setup
+from bridge.planning.plan import Plan, Plans
+from bridge.runs.format import PLAN_TABLES
+from bridge.timing.errors import timing_errors
+from bridge.traffic.paths import Paths
+from bridge.traffic.recording import Recording
+from bridge.traffic.subscriptions import validity
+from bridge.usage import Stopwatch
+
+
+class Judge:
+    """Knows one traffic, and tells what any plan delivers in it."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        recording: Recording,
+        subscriptions: pd.DataFrame,
+        paths: Paths | None,
+        stopwatch: Stopwatch,
+    ) -> None:
+        scenario = self._scenario = setup.scenario
+        self._rsus, self._contacts, self._stopwatch = setup.rsus, recording.contacts, stopwatch
+        self._valid = validity(subscriptions, setup.events)
+        self._channels = Channels(setup.rsus, setup.events)
+        self._meetings = Meetings(self._valid, recording.contacts, self._channels)
+        self._rule = f"actual_{scenario.delivery.rule}"
+        teleported = recording.trips.set_index("vehicle")["teleported"]
+        self._explainer = Explainer(
+            pd.Index(subscriptions["subscription"]),
+            subscriptions["vehicle"].map(teleported).to_numpy(float),
+            self._meetings,
+            self._channels,
+            whole_contacts=scenario.delivery.rule == "full",
+        )
+        self._radio = None
+        if paths is not None:
+            with stopwatch.stage("radio"):
+                self._radio = Reception(
+                    paths, setup.rsus, scenario.radio, buildings=setup.buildings, seed=scenario.seed
+                )
+
+    def tables(self, made: Mapping[Label, Plans]) -> dict[str, pd.DataFrame]:
+        """Return windows, broadcasts, outcomes, results and timing_errors."""
+        parts: dict[str, list[pd.DataFrame]] = {name: [] for name in PLAN_TABLES}
+        for label, plans in made.items():
+            parts["windows"].append(plans.windows.assign(timing=label.timing))
+            if plans.estimates is not None:
+                named = plans.estimates.assign(rsu=self._rsus["rsu"].array[plans.estimates["rsu"]])
+                errors = timing_errors(named, self._contacts)
+                parts["timing_errors"].append(errors.assign(timing=label.timing))
+            for plan in plans.plans:
+                names = {"timing": label.timing, "algorithm": plan.algorithm}
+                outcomes = self._outcomes(plan, plans.windows)
+                result = {**label._asdict(), **self._result(plan, plans, outcomes)}
+                parts["broadcasts"].append(plan.broadcasts.assign(**names))
+                parts["outcomes"].append(outcomes.assign(**names))
+                parts["results"].append(pd.DataFrame([result]).assign(**names))
+        return {name: _joined(name, tables) for name, tables in parts.items()}
+
+    def _outcomes(self, plan: Plan, windows: pd.DataFrame) -> pd.DataFrame:
+        air, planned = Air(plan.broadcasts, self._channels), plan.predicted > 0.5
+        table = self._valid[["subscription"]].assign(predicted=plan.predicted.round(4))
+        if self._scenario.simulate:
+            table["actual_full"] = self._meetings.full(air)
+            seconds = self._scenario.delivery.min_contact
+            table["actual_contact"] = self._meetings.contact(air, seconds)
+            missed = ~table[self._rule].to_numpy(bool)
+        else:
+            missed = ~planned
+        table["cause"] = self._explainer.causes(air, windows, planned, missed)
+        if self._radio is not None:
+            with self._stopwatch.stage("radio"):
+                first = self._radio.first(plan.broadcasts, self._valid).to_numpy()
+            table["actual_radio"] = ~np.isnan(first)
+            table["radio_delay"] = (first - self._valid["start"]).round(3)
+        return table
+
+    def _result(self, plan: Plan, plans: Plans, outcomes: pd.DataFrame) -> dict[str, Any]:
+        counts = outcomes.filter(regex="^(predicted|actual_)").sum()
+        result = {
+            "subscriptions": len(outcomes),
+            "reachable": plans.windows["subscription"].nunique(),
+            **{str(name): round(count) for name, count in counts.items()},
+            "cost": round(plan.cost, 6),
+            "cost_per_match": _ratio(plan.cost, counts["predicted"]),
+            "cost_per_delivery": _ratio(plan.cost, counts.get(self._rule, 0)),
+            "bound": plans.bound,
+            "gap": plan.gap,
+        }
+        if self._radio is not None:
+            result["radio_delay"] = round(outcomes["radio_delay"].median(), 3)
+        return result
+
+
+def _ratio(cost: float, count: float) -> float:
+    return round(cost / count, 4) if count else np.nan
+
+
+def _joined(name: str, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Stack the parts of a table, with its columns in the order of the file format."""
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    columns = [c.name for c in PLAN_TABLES[name] if c.required or c.name in table]
+    return table.reindex(columns=columns)

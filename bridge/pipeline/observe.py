@@ -1,0 +1,52 @@
+"""Contacts alone, for users who schedule in their own way."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.errors import InputError
+from bridge.files.atomic import claim_folder
+from bridge.files.tables import write_table
+from bridge.pipeline.driving import drive, lay_out
+from bridge.pipeline.setup import prepare
+from bridge.progress import Bars
+from bridge.scenario.loading import load_scenario
+from bridge.traffic.recording import warn_if_jammed
+
+_CONTACTS_FILE = "contacts.csv"
+
+
+def observe(
+    sumocfg: str | Path | None = None,
+    rsus: str | Path | int | None = None,
+    *,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Drive a SUMO scenario and return its contacts: vehicle, rsu, enter, leave and ended_by.
+
+    Args:
+        sumocfg: The scenario. It is run from a copy, so its own outputs stay as they are.
+        rsus: A layout file, or a count of RSUs to place.
+        out: A folder to write ``contacts.csv`` into.
+        overwrite: Whether that folder may hold files already.
+        progress: Whether to show progress bars on standard error.
+        **settings: Further settings, such as ``sumo={"backend": "traci"}``, or ``fcd`` and
+            ``map`` for a recorded trace in place of ``sumocfg``.
+    """
+    if sumocfg is None and "fcd" not in settings:
+        raise InputError("observe needs a SUMO scenario (--sumocfg) or a trace (--fcd)")
+    setup = prepare(load_scenario(sumocfg=sumocfg, rsus=rsus, **settings))
+    if out is not None:
+        claim_folder(out, overwrite=overwrite, outputs=[_CONTACTS_FILE], inputs=setup.inputs)
+    with tempfile.TemporaryDirectory() as scratch:
+        traffic = lay_out(setup, Path(scratch))
+        recording, _ = drive(setup, traffic, lambda news: None, Bars(shown=progress), full=False)
+    if out is not None:
+        write_table(recording.contacts, Path(out, _CONTACTS_FILE))
+    warn_if_jammed(recording.health)
+    return recording.contacts

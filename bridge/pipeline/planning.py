@@ -1,0 +1,122 @@
+"""Puts together the planners that a scenario asks for, and feeds them."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from bridge.errors import InputError
+from bridge.pipeline.plugins import Plugins
+from bridge.pipeline.setup import Setup
+from bridge.planning.fixed import ActualPlanner, EstimatePlanner
+from bridge.planning.plan import Algorithms, Hindsight, Planner, Plans, Terms
+from bridge.progress import Bars
+from bridge.timing.average_speed import AverageSpeed
+from bridge.timing.paper import Paper
+from bridge.timing.settings import ACTUAL, Timing
+from bridge.timing.speed_limit import SpeedLimit
+from bridge.traffic.feed import Feed, Tick
+from bridge.traffic.messages import News
+from bridge.traffic.recording import Recording
+from bridge.traffic.subscriptions import subscriptions_table
+from bridge.usage import Stopwatch
+
+
+class Label(NamedTuple):
+    """What the results call a timing model with its margin."""
+
+    timing: str
+    model: str
+    margin: float
+
+
+class Planning:
+    """All planners of a run.
+
+    A planner that fails while SUMO steps is silenced, and its error waits for ``finish``: the
+    simulation is worth keeping.
+    """
+
+    def __init__(self, setup: Setup, plugins: Plugins, stopwatch: Stopwatch) -> None:
+        self._setup, self._stopwatch = setup, stopwatch
+        self._planners = _planners(setup, plugins)
+        self._feed = Feed(setup.events, setup.subscribers(), setup.scenario.slot, self._tick)
+        self._failure: Exception | None = None
+
+    def listen(self, news: News) -> None:
+        """Take in news of the traffic."""
+        with self._stopwatch.stage("subscriptions"):
+            self._feed.add(news)
+
+    def replay(self, recording: Recording) -> None:
+        """Take in recorded traffic, slot by slot as if it were being driven."""
+        self.listen(recording.replay(pd.Index(self._setup.rsus["rsu"])))
+
+    def close(self, recording: Recording) -> Hindsight:
+        """End the traffic, and return what is then known."""
+        self._feed.finish(recording.health.end)
+        issued = self._feed.subscriptions
+        return Hindsight(issued, subscriptions_table(issued), recording.contacts)
+
+    def finish(self, hindsight: Hindsight, bars: Bars) -> dict[Label, Plans]:
+        """Make the plans that could wait, and return all of them."""
+        if self._failure:
+            raise self._failure
+        plans: dict[Label, Plans] = {}
+        with bars.bar("Planning", len(self._planners)) as update:
+            for label, planner in self._planners.items():
+                update(len(plans), label.timing)
+                with self._stopwatch.stage(f"planning {label.timing}"):
+                    plans[label] = planner.finish(hindsight)
+        return plans
+
+    def _tick(self, tick: Tick) -> None:
+        if self._failure:
+            return
+        try:
+            for label, planner in self._planners.items():
+                with self._stopwatch.stage(f"planning {label.timing}"):
+                    planner.tick(tick)
+        except Exception as error:
+            self._failure = error
+
+
+def _planners(setup: Setup, plugins: Plugins) -> dict[Label, Planner]:
+    scenario = setup.scenario
+    algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
+    labels = [_label(timing, scenario.margin) for timing in scenario.timing]
+    labels += [Label(name, name, scenario.margin) for name in plugins.models]
+    if not (labels and algorithms):
+        raise InputError("settings: timing and algorithm must each name at least one")
+    terms = Terms(
+        rsus=setup.rsus,
+        events=setup.events,
+        delivery=scenario.delivery,
+        slot=scenario.slot,
+        seed=scenario.seed,
+        effort=scenario.effort,
+        budget=scenario.budget,
+        time_limit=scenario.time_limit,
+    )
+    return {label: _planner(label, setup, terms, algorithms, plugins) for label in labels}
+
+
+def _label(timing: str, usual_margin: float) -> Label:
+    model, margin = Timing.parse(timing)
+    if margin is None:
+        margin = 0.0 if model == ACTUAL else usual_margin
+    return Label(timing, model, margin)
+
+
+def _planner(
+    label: Label, setup: Setup, terms: Terms, algorithms: Algorithms, plugins: Plugins
+) -> Planner:
+    scenario = setup.scenario
+    if label.model == ACTUAL:
+        return ActualPlanner(terms, algorithms, label.margin)
+    built_in = (
+        AverageSpeed(scenario.average_speed, scenario.seed),
+        Paper(scenario.paper, scenario.seed),
+        SpeedLimit(scenario.speed_limit, setup.city.network),
+    )
+    models = {**{model.name: model for model in built_in}, **plugins.models}
+    return EstimatePlanner(terms, algorithms, label.margin, models[label.model])

@@ -1,0 +1,75 @@
+"""Planning again on the traffic of a finished run."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from bridge.errors import InputError
+from bridge.pipeline.draft import Draft
+from bridge.pipeline.planning import Planning
+from bridge.pipeline.plugins import take_plugins
+from bridge.pipeline.setup import Setup, radio_buildings
+from bridge.progress import Bars
+from bridge.runs.contents import buildings_of, city_of, recording_of
+from bridge.runs.format import SUMO_FOLDER
+from bridge.runs.run import Run
+from bridge.runs.saving import new_folder, staged
+from bridge.scenario.loading import load_scenario
+from bridge.scenario.settings import RECORDED_SETTINGS, Scenario
+from bridge.traffic.paths import PATHS_FILE
+from bridge.usage import Stopwatch
+
+
+def replan(
+    run: str | Path | Run,
+    /,
+    *,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+    **settings: Any,
+) -> Run:
+    """Try other timing models and algorithms on the traffic of a finished run.
+
+    SUMO is not started, unless `learned` needs pilot runs that are not in the cache.
+
+    Args:
+        run: The finished run, or its folder.
+        out: The folder for the results. Unset: a new one beside the run's.
+        overwrite: Whether a run that is already in ``out`` may be replaced, even ``run`` itself.
+        progress: Whether to show progress bars on standard error.
+        **settings: Changes, as for ``bridge.run``, to anything but the traffic, the RSUs, the
+            events and the subscriptions.
+    """
+    earlier = run if isinstance(run, Run) else Run(run)
+    plugins = take_plugins(settings)
+    bars, stopwatch = Bars(shown=progress), Stopwatch()
+    with stopwatch.stage("files"):
+        setup = _reopen(earlier, load_scenario(earlier.scenario, **settings))
+        recording = recording_of(earlier)
+    beside = earlier.folder.resolve()
+    folder = Path(out) if out else new_folder(beside.with_name(f"{beside.name}-replan"))
+    with staged(folder, overwrite=overwrite) as stage:
+        shutil.copytree(earlier.folder / SUMO_FOLDER, stage / SUMO_FOLDER, dirs_exist_ok=True)
+        planning = Planning(setup, plugins, stopwatch)
+        with bars.bar("Replaying the traffic"):
+            planning.replay(recording)
+        described = {key: earlier.info[key] for key in ("map", "traffic", "seeds", "inputs")}
+        draft = Draft(setup, planning, recording, described, stopwatch)
+        draft.save_traffic(stage)
+    return draft.complete(folder, bars)
+
+
+def _reopen(earlier: Run, scenario: Scenario) -> Setup:
+    for name in sorted(RECORDED_SETTINGS):
+        if getattr(scenario, name) != getattr(earlier.scenario, name):
+            raise InputError(f"replan keeps the run's `{name}`; changing it takes a new run")
+    if scenario.radio.enabled and not (earlier.folder / SUMO_FOLDER / PATHS_FILE).exists():
+        raise InputError(
+            f"{earlier.folder}: the radio needs the vehicles' paths, which only a run with "
+            "radio.enabled keeps"
+        )
+    city, buildings = city_of(earlier), None
+    if scenario.radio.buildings:
+        buildings = buildings_of(earlier) or radio_buildings(scenario, city)
+    return Setup(scenario, city, earlier.rsus, earlier.events, earlier.subscriptions, buildings)

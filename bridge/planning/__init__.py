@@ -1,0 +1,1 @@
+"""From timing models and algorithms to plans, fed in time order."""

@@ -1,0 +1,113 @@
+"""Planners whose windows never change: the real contacts, or estimates made at departure."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import scheduler
+from bridge.arrays import Floats
+from bridge.errors import InputError
+from bridge.planning.plan import Algorithms, Hindsight, Plan, Plans, Terms
+from bridge.planning.windows import Stays, windows
+from bridge.timing.model import TimingModel
+from bridge.traffic.feed import Tick
+from bridge.traffic.subscriptions import Subscription
+
+
+class ActualPlanner:
+    """The ideal: the scheduler is told the contacts that will really happen."""
+
+    def __init__(self, terms: Terms, algorithms: Algorithms, margin: float) -> None:
+        self._terms, self._algorithms, self._margin = terms, algorithms, margin
+
+    def tick(self, tick: Tick) -> None:
+        """Wait: the windows are not known until the traffic has ended."""
+
+    def finish(self, hindsight: Hindsight) -> Plans:
+        """Return the plans."""
+        real = hindsight.table[["vehicle"]].reset_index(names="number").merge(hindsight.contacts)
+        stays = Stays(
+            hindsight.subscriptions,
+            real["number"].to_numpy(),
+            pd.Index(self._terms.rsus["rsu"]).get_indexer(pd.Index(real["rsu"])),
+            real["enter"].to_numpy(),
+            real["leave"].to_numpy(),
+        )
+        table = windows(stays, self._terms, self._margin, certain=True).table(self._terms)
+        return schedule_all(table, self._terms, self._algorithms, hindsight, {})
+
+
+class EstimatePlanner:
+    """Asks a timing model as each subscription is issued, and feeds the online algorithms."""
+
+    def __init__(
+        self, terms: Terms, algorithms: Algorithms, margin: float, model: TimingModel
+    ) -> None:
+        self._terms, self._algorithms, self._margin, self._model = terms, algorithms, margin, model
+        self._times: list[tuple[Floats, Floats]] = []
+        self._online = {
+            name: terms.online_planner(name)
+            for name in algorithms
+            if name in scheduler.ONLINE_ALGORITHMS
+        }
+
+    def tick(self, tick: Tick) -> None:
+        """Estimate the new subscriptions' windows, and pass the news to the online algorithms."""
+        times = [self._estimate(subscription) for subscription in tick.subscriptions]
+        self._times += times
+        if not self._online:
+            return
+        table = self._windows(Stays.along(tick.subscriptions, times)) if times else None
+        for planner in self._online.values():
+            for event in tick.events:
+                if event.expires >= tick.now:
+                    planner.publish(tick.now, event.name, event.expires)
+            if table is not None:
+                planner.subscribe(tick.now, table)
+            planner.advance(tick.now)
+
+    def finish(self, hindsight: Hindsight) -> Plans:
+        """Run the offline algorithms, and return all plans."""
+        stays = Stays.along(hindsight.subscriptions, self._times)
+        made = {name: planner.finish() for name, planner in self._online.items()}
+        plans = schedule_all(self._windows(stays), self._terms, self._algorithms, hindsight, made)
+        return replace(plans, estimates=stays.estimates())
+
+    def _windows(self, stays: Stays) -> pd.DataFrame:
+        return windows(stays, self._terms, self._margin).table(self._terms)
+
+    def _estimate(self, subscription: Subscription) -> tuple[Floats, Floats]:
+        trip = subscription.trip
+        enter, leave = (np.asarray(times, float) for times in self._model.estimate(trip))
+        if not (enter.shape == leave.shape == trip.rsus.shape):
+            fault = f"it gave {enter.size} and {leave.size} times for {len(trip.rsus)} passes"
+        elif not (np.isfinite(leave - enter).all() and (enter <= leave).all()):
+            fault = "a time is not finite, or a pass ends before it begins"
+        else:
+            return enter, leave
+        raise InputError(f"timing model {self._model.name!r}, vehicle {trip.vehicle!r}: {fault}")
+
+
+def schedule_all(
+    table: pd.DataFrame,
+    terms: Terms,
+    algorithms: Algorithms,
+    hindsight: Hindsight,
+    made: Mapping[str, pd.DataFrame],
+) -> Plans:
+    """Plan for a table of windows with every algorithm whose broadcasts are not ``made`` yet."""
+    problem = terms.problem(table, hindsight.table)
+    plans = []
+    for name, algorithm in algorithms.items():
+        if name in made:
+            schedule = scheduler.score(problem, made[name])
+        else:
+            schedule = terms.solve(problem, algorithm)
+        matched = hindsight.table["subscription"].isin(schedule.matched_subscriptions)
+        plan = Plan(name, schedule.broadcasts, schedule.cost, matched.to_numpy(float), schedule.gap)
+        plans.append(plan)
+    if terms.budget is None and any(plan.predicted.sum() == problem.reachable for plan in plans):
+        return Plans(table, plans, problem.reachable)
+    return Plans(table, plans, scheduler.upper_bound(problem, budget=terms.budget))

@@ -1,0 +1,117 @@
+"""What planners are given, and what they make."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import pandas as pd
+
+import scheduler
+from bridge.arrays import Floats
+from bridge.delivery.settings import DeliverySettings
+from bridge.traffic.feed import Tick
+from bridge.traffic.subscriptions import Subscription
+
+Algorithms = Mapping[str, "str | scheduler.Algorithm"]
+"""Algorithms, by what the results call them."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What all plans of a run have in common."""
+
+    rsus: pd.DataFrame
+    events: pd.DataFrame
+    delivery: DeliverySettings
+    slot: float
+    seed: int
+    effort: float
+    budget: float | None
+    time_limit: float
+
+    @cached_property
+    def _event_validity(self) -> dict[str, tuple[float, float]]:
+        periods = zip(self.events["issued"], self.events["expires"], strict=True)
+        return dict(zip(self.events["event"], periods, strict=True))
+
+    def validity(self, subscription: Subscription) -> tuple[float, float]:
+        """Return from when to when both a subscription and its event are valid."""
+        issued, expires = self._event_validity[subscription.event]
+        return max(subscription.issued, issued), min(subscription.expires, expires)
+
+    def problem(self, windows: pd.DataFrame, subscriptions: pd.DataFrame) -> "scheduler.Problem":
+        """Return the scheduling problem of some windows."""
+        return scheduler.Problem(
+            self.rsus, windows, subscriptions=subscriptions, events=self.events, slot=self.slot
+        )
+
+    def solve(
+        self, problem: "scheduler.Problem", algorithm: "str | scheduler.Algorithm"
+    ) -> "scheduler.Schedule":
+        """Run an algorithm with the run's options."""
+        return scheduler.solve(
+            problem,
+            algorithm,
+            seed=self.seed,
+            effort=self.effort,
+            budget=self.budget,
+            time_limit=self.time_limit,
+        )
+
+    def online_planner(self, algorithm: str) -> "scheduler.OnlinePlanner":
+        """Start an online algorithm with the run's options."""
+        return scheduler.OnlinePlanner(
+            self.rsus,
+            algorithm,
+            slot=self.slot,
+            seed=self.seed,
+            effort=self.effort,
+            budget=self.budget,
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One algorithm's broadcasts for one timing model."""
+
+    algorithm: str
+    broadcasts: pd.DataFrame
+    cost: float
+    predicted: Floats
+    """For each subscription, the chance that the planner gives its delivery."""
+    gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Plans:
+    """Everything that one timing model led to."""
+
+    windows: pd.DataFrame
+    """subscription, event, rsu, enter and leave."""
+    plans: list[Plan]
+    bound: int | None
+    """No schedule matches more of these windows."""
+    estimates: pd.DataFrame | None = None
+    """vehicle, rsu, distance, enter and leave of every pass, before any margin."""
+
+
+@dataclass(frozen=True)
+class Hindsight:
+    """What is known once the traffic has ended."""
+
+    subscriptions: Sequence[Subscription]
+    table: pd.DataFrame
+    """The same subscriptions, as subscriptions.csv holds them."""
+    contacts: pd.DataFrame
+    """Only the `actual` model may plan from these."""
+
+
+class Planner(Protocol):
+    """Makes the plans of one timing model."""
+
+    def tick(self, tick: Tick) -> None:
+        """Take in the next slot, and make the decisions that cannot wait."""
+
+    def finish(self, hindsight: Hindsight) -> Plans:
+        """Return the plans."""

@@ -1,0 +1,75 @@
+"""The files of a run folder. Every later release must open what this one writes."""
+
+from bridge.files import schemas
+from bridge.files.tables import Column
+
+FORMAT = 1
+INFO_FILE = "run.json"
+REPORT_FILE = "report.html"
+SUMO_FOLDER = "sumo"
+BUILDINGS_FILE = "buildings.poly.xml"
+
+
+def _columns(kind: str, names: str, **options: bool) -> list[Column]:
+    return [Column(name, kind, **options) for name in names.split()]  # type: ignore[arg-type]
+
+
+_PLAN = _columns("text", "timing algorithm")
+_LATER = {"required": False, "blank": True}
+
+TRAFFIC_TABLES: dict[str, list[Column]] = {
+    "rsus": [
+        Column("rsu"),
+        *_columns("number", "x y radius"),
+        *schemas.RSU_TERMS[1:],
+        *_columns("number", "lon lat", **_LATER),
+    ],
+    "events": [*schemas.EVENTS],
+    "subscriptions": [*schemas.SUBSCRIPTIONS],
+    "trips": [
+        Column("vehicle"),
+        Column("type", blank=True),
+        *_columns("number", "depart delay arrive teleported distance position", blank=True),
+        Column("route", blank=True),
+    ],
+    "contacts": [*schemas.CONTACTS],
+}
+"""What the simulation leaves, which is all that planning needs."""
+
+PLAN_TABLES: dict[str, list[Column]] = {
+    "windows": [*schemas.WINDOWS],
+    "broadcasts": [*schemas.BROADCASTS],
+    "outcomes": [
+        *_PLAN,
+        Column("subscription"),
+        Column("predicted", "number"),
+        *_columns("boolean", "actual_full actual_contact", blank=True),
+        Column("cause", blank=True),
+        Column("actual_radio", "boolean", **_LATER),
+        Column("radio_delay", "number", **_LATER),
+        Column("actual_veins", "boolean", **_LATER),
+    ],
+    "results": [
+        *_PLAN,
+        *_columns("integer", "subscriptions reachable predicted"),
+        *_columns("integer", "actual_full actual_contact", blank=True),
+        *_columns("number", "cost cost_per_match cost_per_delivery", blank=True),
+        Column("bound", "integer", blank=True),
+        Column("gap", "number", blank=True),
+        Column("model"),
+        Column("margin", "number"),
+        Column("actual_radio", "integer", **_LATER),
+        Column("radio_delay", "number", **_LATER),
+        Column("actual_veins", "integer", **_LATER),
+    ],
+    "timing_errors": [
+        Column("timing"),
+        Column("distance", "number"),
+        Column("passes", "integer"),
+        *_columns("number", "enter_p10 enter_p50 enter_p90", blank=True),
+        *_columns("number", "leave_p10 leave_p50 leave_p90", blank=True),
+    ],
+}
+
+TABLES = TRAFFIC_TABLES | PLAN_TABLES
+FILES = (INFO_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES), "rsus.geojson")

@@ -1,0 +1,109 @@
+"""A run folder, opened."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.errors import InputError
+from bridge.files.settings import validate
+from bridge.files.streams import open_binary
+from bridge.files.tables import read_table
+from bridge.runs.format import FORMAT, INFO_FILE, PLAN_TABLES, TABLES
+from bridge.scenario.settings import Scenario
+from bridge.traffic.recording import Health
+
+_INFO_KEYS = ("format", "planned", "settings", "map", "traffic", "health")
+
+
+class _Table:
+    """A table of the folder, read when it is first wanted."""
+
+    def __init__(self, doc: str) -> None:
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, run: "Run | None", owner: type | None = None) -> pd.DataFrame:
+        if run is None:
+            return self  # type: ignore[return-value]
+        if self._name in PLAN_TABLES and not run.info["planned"]:
+            raise InputError(
+                f"{run.folder}: its simulation finished but its planning did not; "
+                "complete it with `rsu-bridge replan`"
+            )
+        table = read_table(run.folder / f"{self._name}.csv", TABLES[self._name])
+        vars(run)[self._name] = table = _plainly_typed(table.reset_index(drop=True))
+        return table
+
+
+def _plainly_typed(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep pandas' nullable types for the columns that do have blanks."""
+    plain = {"Int64": "int64", "boolean": "bool"}
+    return table.astype(
+        {
+            name: plain[str(column.dtype)]
+            for name, column in table.items()
+            if str(column.dtype) in plain and column.notna().all()
+        }
+    )
+
+
+class Run:
+    """The results of a run. ``bridge.run`` returns one, and ``Run(folder)`` opens an earlier one.
+
+    Attributes:
+        folder: Where its files are.
+        info: The content of ``run.json``.
+    """
+
+    rsus = _Table("The layout.")
+    events = _Table("The events and their validity periods.")
+    subscriptions = _Table("The subscriptions that were issued.")
+    trips = _Table("Each vehicle's departure, route and arrival.")
+    contacts = _Table("When each vehicle really was in range of each RSU.")
+    windows = _Table("When each timing model expected it there.")
+    broadcasts = _Table("What each plan has on air.")
+    outcomes = _Table("Whether each plan delivered each subscription, and why not.")
+    results = _Table("One row for each plan: a timing model and an algorithm.")
+    timing_errors = _Table("Each model's errors against the distance driven.")
+
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+        self.info = _read_info(self.folder / INFO_FILE)
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.folder)!r})"
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The settings that it was made with."""
+        return validate(Scenario, self.info["settings"], source=self.folder / INFO_FILE)
+
+    @cached_property
+    def health(self) -> Health:
+        """Whether its traffic flowed."""
+        return Health(**self.info["health"])
+
+
+def _read_info(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"{path.parent}: this is not a run folder, as it has no {INFO_FILE}")
+    try:
+        with open_binary(path) as stream:
+            info = json.load(stream)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid JSON: {error}") from None
+    if not isinstance(info, dict) or not isinstance(info.get("format"), int):
+        raise InputError(f"{path}: it names no format, so rsu-bridge did not write it")
+    if info["format"] > FORMAT:
+        raise InputError(
+            f"{path}: it has format {info['format']}, and this release reads up to {FORMAT}; "
+            "upgrade rsu-bridge"
+        )
+    if missing := [key for key in _INFO_KEYS if key not in info]:
+        raise InputError(f"{path}: it lacks {', '.join(missing)}")
+    return info

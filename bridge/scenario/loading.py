@@ -1,0 +1,90 @@
+"""Builds a scenario from a preset or a file, and changes to it."""
+
+import contextlib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from bridge.errors import InputError
+from bridge.files.settings import expand_dotted, merge, validate
+from bridge.files.spelling import did_you_mean
+from bridge.files.yaml import read_yaml_with_lines
+from bridge.scenario.settings import Scenario
+
+DEFAULT_PRESET = "demo"
+
+
+def presets() -> dict[str, Path]:
+    """Return the file of each scenario preset."""
+    folder = Path(str(resources.files("sumo_configs")))
+    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+
+
+def load_scenario(source: str | Path | Scenario | None = None, /, **settings: Any) -> Scenario:
+    """Return a validated scenario.
+
+    Args:
+        source: A preset's name, a YAML file or a scenario. Unset, it is the demo or, if
+            ``settings`` name a map or traffic of your own, the default of every setting.
+        **settings: Changes, such as ``vehicles=500`` or ``live={"lead": 20}``. Dotted names work
+            too, as in ``**{"live.lead": 20}``.
+
+    Raises:
+        InputError: A setting is unknown or has a bad value.
+    """
+    changes = _tree(settings, "settings")
+    if source is None:
+        own_roads = {"sumocfg", "fcd"} & set(changes) or "source" in changes.get("map", {})
+        source = Scenario() if own_roads else DEFAULT_PRESET
+    base = source if isinstance(source, Scenario) else _read(source, ())
+    return _changed(base, changes, "settings", {})
+
+
+def _changed(
+    base: Scenario, changes: Mapping[str, Any], source: Path | str, lines: Mapping[str, int]
+) -> Scenario:
+    return validate(
+        Scenario, merge(base.model_dump(mode="json"), changes), source=source, lines=lines
+    )
+
+
+def _tree(settings: Mapping[str, Any], source: Path | str) -> dict[str, Any]:
+    """Nest dotted names. A bare ``map`` is its ``source``, and must not replace the group."""
+    bare = "map" in settings and not isinstance(settings["map"], Mapping)
+    return expand_dotted(
+        {"map.source" if bare and key == "map" else key: value for key, value in settings.items()},
+        source=source,
+    )
+
+
+def _read(source: str | Path, readers: tuple[Path, ...]) -> Scenario:
+    """Read a preset or a file. Its ``base`` names another, which it changes."""
+    path = _find(source)
+    if path.resolve() in readers:
+        raise InputError(f"{path}: it is its own base")
+    settings, lines = read_yaml_with_lines(path)
+    base = settings.pop("base", None)
+    if base is None:
+        below = Scenario()
+    else:
+        name = str(base) if str(base) in presets() else path.parent / str(base)
+        below = _read(name, (*readers, path.resolve()))
+    lines = {"map.source": lines.get("map", 1), **lines}
+    with contextlib.chdir(path.parent):  # A file's paths are relative to it.
+        return _changed(below, _tree(settings, path), path, lines)
+
+
+def _find(source: str | Path) -> Path:
+    known = presets()
+    if isinstance(source, str) and source in known:
+        return known[source]
+    path = Path(source).expanduser()
+    if not path.suffix and not path.is_file():
+        raise InputError(
+            f"{source}: no such file or preset. The presets are "
+            f"{', '.join(known)}{did_you_mean(path.name, known)}"
+        )
+    if path.suffix == ".sumocfg":
+        raise InputError(f"{source}: give a SUMO configuration with --sumocfg")
+    return path

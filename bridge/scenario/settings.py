@@ -1,0 +1,131 @@
+"""The tree of settings."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+import scheduler
+from bridge import limits
+from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings
+from bridge.delivery.radio.settings import RadioSettings
+from bridge.delivery.settings import DeliverySettings
+from bridge.files.spelling import did_you_mean
+from bridge.section import NonNegative, Positive, Section, Several, UserPath
+from bridge.timing.settings import (
+    ACTUAL,
+    MOST_MARGIN,
+    AverageSpeedSettings,
+    LearnedSettings,
+    LiveSettings,
+    PaperSettings,
+    SpeedLimitSettings,
+    Timing,
+    TimingLabel,
+)
+from bridge.traffic.settings import (
+    DemandSettings,
+    EventSettings,
+    Pattern,
+    SubscriptionSettings,
+    SumoSettings,
+)
+from bridge.veins.settings import VeinsSettings
+
+
+def _algorithm(name: str) -> str:
+    if name not in scheduler.ALGORITHMS:
+        hint = did_you_mean(name, scheduler.ALGORITHMS)
+        raise ValueError(f"the algorithms are {', '.join(scheduler.ALGORITHMS)}{hint}")
+    return name
+
+
+def _pattern(value: object) -> str:
+    return str(value).strip().lower().removesuffix(".0")
+
+
+_Once = AfterValidator(lambda names: tuple(dict.fromkeys(names)))
+
+
+class Scenario(Section):
+    """Everything that decides a run."""
+
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
+    """Decides every random choice: the same seed gives the same files."""
+    rsus: Rsus | None = None
+    """A count, a layout file or a layout preset. Unset: the paper's 459, or as many as fit."""
+    traffic: Annotated[Pattern, BeforeValidator(_pattern)] = "1"
+    """Table III: `1` into one busy zone, `2` out of it, `1a` and `2a` with two, `3` random."""
+    vehicles: Annotated[int, Field(ge=1, le=limits.VEHICLES)] = 2000
+    """How many vehicles to generate."""
+    sumocfg: UserPath | None = None
+    """Your own SUMO scenario, in place of `map` and the generated traffic."""
+    fcd: UserPath | None = None
+    """A recorded FCD trace, in place of running SUMO. `map` or `sumocfg` gives its network."""
+    simulate: bool = True
+    """`false` plans for the generated trips without driving them, as the paper does."""
+    timing: Annotated[Several[TimingLabel], _Once] = (ACTUAL, "average-speed")
+    """The timing models to compare. `average-speed+30` gives one a margin of its own."""
+    margin: Annotated[NonNegative, Field(le=MOST_MARGIN)] = 0
+    """Seconds added before and after each window of every model but `actual`."""
+    algorithm: Annotated[Several[Annotated[str, AfterValidator(_algorithm)]], _Once] = (
+        "max-sub",
+        "min-cost",
+        "online",
+        "best",
+    )
+    """The algorithms to compare."""
+    slot: Annotated[float, Field(ge=0.1, le=3600)] = 10
+    """Seconds to a scheduling slot. Windows are rounded outward to slots."""
+    effort: Positive = 1.0
+    """How long `best` searches, relative to its default."""
+    budget: NonNegative | None = None
+    """The most that `best`, `best-online` and `exact` may spend on a plan."""
+    time_limit: Positive = 60
+    """Seconds that `exact` may take."""
+
+    map: MapSettings = MapSettings()
+    zones: ZoneSettings = ZoneSettings()
+    layout: LayoutSettings = LayoutSettings()
+    demand: DemandSettings = DemandSettings()
+    sumo: SumoSettings = SumoSettings()
+    events: EventSettings = EventSettings()
+    subscriptions: SubscriptionSettings = SubscriptionSettings()
+    average_speed: AverageSpeedSettings = AverageSpeedSettings()
+    paper: PaperSettings = PaperSettings()
+    speed_limit: SpeedLimitSettings = SpeedLimitSettings()
+    learned: LearnedSettings = LearnedSettings()
+    live: LiveSettings = LiveSettings()
+    delivery: DeliverySettings = DeliverySettings()
+    radio: RadioSettings = RadioSettings()
+    veins: VeinsSettings = VeinsSettings()
+
+    @model_validator(mode="after")
+    def _parts_fit(self) -> Self:
+        models = {Timing.parse(label).model for label in self.timing}
+        if not self.simulate:
+            if not is_generated(self):
+                raise ValueError("simulate: false needs generated traffic, not sumocfg or fcd")
+            if models & {ACTUAL, "live"} or self.radio.enabled:
+                raise ValueError(
+                    "with simulate: false there are no contacts, so neither the timing models "
+                    "actual and live nor the radio can be used; try timing: paper"
+                )
+        if self.fcd and not self.sumocfg and self.map.source == "schematic":
+            raise ValueError("fcd needs the network that it was recorded on: set map or sumocfg")
+        if self.fcd and "learned" in models and not self.learned.sources:
+            raise ValueError("a trace cannot be driven again as a pilot: set learned.sources")
+        return self
+
+
+TRAFFIC_SETTINGS = frozenset(
+    {"seed", "traffic", "vehicles", "sumocfg", "fcd", "simulate", "map", "zones", "demand", "sumo"}
+)
+"""The settings that decide how vehicles drive. Runs that agree on them can share a simulation."""
+
+RECORDED_SETTINGS = TRAFFIC_SETTINGS | {"rsus", "layout", "events", "subscriptions"}
+"""The settings that a finished run has used up, so that planning it again cannot change them."""
+
+
+def is_generated(scenario: Scenario) -> bool:
+    """Say whether the traffic is ours, rather than the user's scenario or trace."""
+    return scenario.sumocfg is None and scenario.fcd is None

@@ -1,0 +1,91 @@
+"""Hands planners what a provider would know, slot by slot, and nothing of the future.
+
+A running SUMO and a recording pass through the same feed, so both lead to the same plans.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
+
+from bridge.traffic.messages import ENTERED, News
+from bridge.traffic.subscriptions import Subscribers, Subscription
+
+
+class Event(NamedTuple):
+    """An event and its validity period."""
+
+    name: str
+    issued: float
+    expires: float
+
+
+class Sighting(NamedTuple):
+    """An RSU saw a vehicle come into range or, for whatever reason, go out of it."""
+
+    time: float
+    vehicle: str
+    rsu: int
+    entered: bool
+
+
+@dataclass
+class Tick:
+    """What became known in the slot that ends at ``now``."""
+
+    now: float
+    events: list[Event] = field(default_factory=list)
+    subscriptions: list[Subscription] = field(default_factory=list)
+    sightings: list[Sighting] = field(default_factory=list)
+
+
+class Feed:
+    """Turns news into one tick for every slot, each given to ``listen`` once it is complete."""
+
+    def __init__(
+        self,
+        events: pd.DataFrame,
+        subscribers: Subscribers,
+        slot: float,
+        listen: Callable[[Tick], None],
+    ) -> None:
+        self.subscriptions: list[Subscription] = []
+        """Those issued so far, in the order of the ticks."""
+        self._subscribers, self._slot, self._listen = subscribers, slot, listen
+        self._events = [Event(*row) for row in events[["event", "issued", "expires"]].to_numpy()]
+        self._events.sort(key=lambda event: -event.issued)
+        self._ticks: dict[int, Tick] = defaultdict(lambda: Tick(math.nan))
+        self._next: int | None = None
+
+    def add(self, news: News) -> None:
+        """Take in news, and give out the ticks that it completes."""
+        for departure in news.departures:
+            if self._next is None:
+                self._next = self._boundary(departure.time)
+            for subscription in self._subscribers.issue(departure):
+                self._ticks[self._boundary(subscription.issued)].subscriptions.append(subscription)
+        for vehicle, rsu, time, kind in news.crossings:
+            sighting = Sighting(time, vehicle, rsu, kind == ENTERED)
+            self._ticks[self._boundary(time)].sightings.append(sighting)
+        self._give_out(math.floor(news.time / self._slot + 1e-9))
+
+    def finish(self, end: float) -> None:
+        """Give out the ticks up to the end of the traffic."""
+        self._give_out(self._boundary(end))
+
+    def _boundary(self, time: float) -> int:
+        return math.ceil(time / self._slot - 1e-9)
+
+    def _give_out(self, last: int) -> None:
+        while self._next is not None and self._next <= last:
+            tick = self._ticks.pop(self._next, Tick(math.nan))
+            tick.now = self._next * self._slot
+            while self._events and self._boundary(self._events[-1].issued) <= self._next:
+                tick.events.append(self._events.pop())
+            tick.sightings.sort(key=lambda seen: (seen.time, not seen.entered, seen[1:]))
+            self.subscriptions += tick.subscriptions
+            self._next += 1
+            self._listen(tick)

@@ -1,0 +1,101 @@
+"""The geometry of contacts: when a moving point crosses the edge of an RSU's range."""
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints, spans
+
+_CELL = 150.0
+_MOST_CELLS_ACROSS = 400
+
+
+def chord(start: Floats, end: Floats, discs: Floats) -> tuple[Floats, Floats]:
+    """Return where the line through each segment enters and leaves its disc (x, y, radius).
+
+    Both are fractions of the segment, which may lie outside 0..1; NaN if the line misses.
+    """
+    along, offset = end - start, start - discs[..., :2]
+    length = (along * along).sum(axis=-1)
+    towards = -(along * offset).sum(axis=-1)
+    outside = (offset * offset).sum(axis=-1) - discs[..., 2] ** 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        half = np.sqrt(towards * towards - length * outside)
+        return (towards - half) / length, (towards + half) / length
+
+
+class Ranges:
+    """RSU ranges on a grid, so that a point is tested only against those within ``reach``."""
+
+    def __init__(self, discs: Floats, reach: float) -> None:
+        self.reach = reach
+        self._discs = discs
+        self._centres = discs[:, 0] + 1j * discs[:, 1]
+        low = discs[:, :2] - discs[:, 2:] - reach
+        high = discs[:, :2] + discs[:, 2:] + reach
+        self._origin = low.min(axis=0)
+        extent = high.max(axis=0) - self._origin
+        self._size = max(_CELL, extent.max() / _MOST_CELLS_ACROSS)
+        self._last = (extent // self._size).astype(np.int64)
+
+        first, last = self._square(low), self._square(high)
+        disc, column = spans(first[:, 0], last[:, 0] + 1)
+        strip, row = spans(first[disc, 1], last[disc, 1] + 1)
+        cells = column[strip] * (self._last[1] + 1) + row
+        # One more cell lists every disc, for moves that are longer than the reach.
+        self._everywhere = int(np.prod(self._last + 1))
+        cells = np.append(cells, np.full(len(discs), self._everywhere))
+        order = np.argsort(cells, kind="stable")
+        self._members = np.append(disc[strip], np.arange(len(discs)))[order]
+        self._starts = np.searchsorted(cells[order], np.arange(self._everywhere + 2))
+
+    def _square(self, points: Floats) -> Ints:
+        square = ((points - self._origin) / self._size).astype(np.int64)
+        return np.minimum(np.maximum(square, 0), self._last)  # type: ignore[no-any-return]
+
+    def near(self, points: Floats, moved: Floats | float = 0.0) -> tuple[Ints, Ints]:
+        """Return (point, disc) pairs that include every disc within ``moved`` or the reach."""
+        square = self._square(points)
+        cells = square[:, 0] * (self._last[1] + 1) + square[:, 1]
+        cells = np.where(moved > self.reach, self._everywhere, cells)
+        point, member = spans(self._starts[cells], self._starts[cells + 1])
+        return point, self._members[member]
+
+    def _beyond(self, points: Floats, discs: Ints) -> Floats:
+        """Metres from each disc's edge: negative inside."""
+        places = points.view(np.complex128)[:, 0]
+        return np.abs(places - self._centres[discs]) - self._discs[discs, 2]
+
+    def holding(self, point: Floats) -> list[int]:
+        """Return the discs that one (x, y) lies in."""
+        owner, discs = self.near(point[None])
+        return discs[self._beyond(point[None][owner], discs) <= 0].tolist()  # type: ignore[no-any-return]
+
+    def cross(self, old: Floats, new: Floats) -> tuple[list[tuple[int, int, float, bool]], Floats]:
+        """Follow points along straight lines from ``old`` to ``new``.
+
+        Returns:
+            The crossings as (point, disc, fraction of the move, whether inward), entries first;
+            and how far each point is now from the nearest edge, up to the reach.
+        """
+        moved = np.hypot(*(new - old).T)
+        point, disc = self.near(new, moved)
+        beyond = self._beyond(new[point], disc)
+        gap = np.abs(beyond)
+        clearance = np.full(len(new), self.reach)
+        np.minimum.at(clearance, point, gap)
+
+        close = np.flatnonzero(gap <= moved[point] + 1e-6)
+        point, disc, is_in = point[close], disc[close], beyond[close] <= 0
+        start = old[point]
+        was_in = self._beyond(start, disc) <= 0
+        enters, leaves = chord(start, new[point], self._discs[disc])
+        through = ~was_in & ~is_in & (enters > 0) & (leaves < 1)
+        crossings = []
+        for inward, found, at in (
+            (True, is_in & ~was_in, enters),
+            (False, was_in & ~is_in, leaves),
+        ):
+            rows = np.flatnonzero(found | through)
+            fractions = np.fmin(np.fmax(at[rows], 0.0), 1.0).tolist()
+            pairs = zip(point[rows].tolist(), disc[rows].tolist(), fractions, strict=True)
+            crossings += [(*pair, inward) for pair in pairs]
+        return crossings, clearance

@@ -1,0 +1,64 @@
+"""Settings of the traffic, of SUMO, and of what vehicles subscribe to."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from bridge import limits
+from bridge.section import NonNegative, Positive, Range, Section, Several, UserPath
+
+Backend = Literal["libsumo", "traci"]
+Pattern = Literal["1", "1a", "2", "2a", "3"]
+"""The traffic scenarios of the paper's Table III."""
+
+
+class DemandSettings(Section):
+    """Generated traffic."""
+
+    departures: Range[NonNegative] = (60, 2400)
+    """Seconds between which vehicles want to depart, drawn uniformly (Table II: 1-40 min)."""
+    background: Annotated[int, Field(ge=0, le=limits.VEHICLES)] = 0
+    """Further vehicles between random roads, which subscribe to nothing."""
+
+
+class SumoSettings(Section):
+    """How SUMO runs."""
+
+    backend: Backend = "libsumo"
+    """`libsumo`, or `traci` over a socket, which is slower and listens on every interface."""
+    gui: bool = False
+    """Watch the run in sumo-gui, with the RSUs' ranges drawn. It implies `traci`."""
+    step: Annotated[float, Field(ge=0.001, le=60)] | None = None
+    """Seconds to a step. Unset: 1, or what your SUMO scenario says."""
+    end: Positive | None = None
+    """Second at which SUMO stops. Unset: 100 min after the last departure, or your scenario's."""
+    teleport: float | None = None
+    """Seconds that a vehicle stands before it teleports; -1 is never. Unset: 300, or yours."""
+
+
+class EventSettings(Section):
+    """The events that RSUs broadcast."""
+
+    count: Annotated[int, Field(ge=1, le=limits.EVENTS)] = 10
+    """How many events there are."""
+    issued: Range[NonNegative] | None = None
+    """Seconds after the start. Unset: as `demand.departures`, or at once in your own traffic."""
+    validity: Range[Positive] | None = None
+    """Seconds for which an event is valid. Unset: it never expires."""
+    file: UserPath | None = None
+    """Your own events, in place of the above: a table of event, issued, expires."""
+
+
+class SubscriptionSettings(Section):
+    """Who subscribes, and for how long."""
+
+    validity: Range[Positive] | None = (6000, 6000)
+    """Seconds for which a subscription is valid (Table II's longest trip). `null`: for ever."""
+    vehicles: Several[str] = ("*",)
+    """Patterns, such as `bus_*`, for the ids of the vehicles that subscribe."""
+    types: Several[str] | None = None
+    """Patterns for their SUMO types. Unset: all, but for generated background traffic."""
+    share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """Share of those vehicles that subscribe."""
+    file: UserPath | None = None
+    """Your own subscriptions, in place of the above: subscription, vehicle, event, expires."""

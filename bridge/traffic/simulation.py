@@ -1,0 +1,130 @@
+"""Runs SUMO and the observer in a process of their own, and passes on what they report."""
+
+import contextlib
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bridge import sumo_tools
+from bridge.city.network import Network
+from bridge.errors import ToolError
+from bridge.files.xml import iter_elements
+from bridge.traffic.config import CONFIG_FILE, Config
+from bridge.traffic.messages import Ending, Job, News
+from bridge.traffic.observer import SLACK
+from bridge.traffic.settings import SumoSettings
+
+LOG_FILE = "sumo.log"
+_GUI_OPTIONS = ["--start", "--quit-on-end", "--delay=20"]
+
+
+def simulate(
+    config: Config,
+    network: Network,
+    rsus: pd.DataFrame,
+    settings: SumoSettings,
+    listen: Callable[[News], None],
+    *,
+    options: Sequence[str] = (),
+    paths: bool = False,
+) -> Ending:
+    """Run a written configuration to its end, calling ``listen`` as SUMO steps.
+
+    Args:
+        config: What to run. SUMO's log, and the paths, are written into its folder.
+        network: The network that it names.
+        rsus: x, y and radius of the ranges to watch. The news numbers them by row.
+        settings: Which backend to use.
+        listen: Is given all the news, in time order.
+        options: Further SUMO options.
+        paths: Whether to keep every position too.
+
+    Raises:
+        ToolError: SUMO failed or was killed. The message carries its own words.
+    """
+    sumo_tools.require_libraries()
+    program = None
+    # libsumo is the wheel's SUMO, so one that the user chose can only be reached by socket.
+    if settings.gui or settings.backend == "traci" or os.environ.get(sumo_tools.HOME_VARIABLE):
+        program = str(sumo_tools.program("sumo-gui" if settings.gui else "sumo"))
+    job = Job(
+        program=program,
+        options=["-c", CONFIG_FILE, "--no-step-log", *options, *_GUI_OPTIONS * settings.gui],
+        discs=np.ascontiguousarray(rsus[["x", "y", "radius"]], float),
+        speed_limit=math.inf if _limits_change(config) else network.max_speed,
+        stretch=math.inf if config.is_on("mesosim") else _stretch(network),
+        paths=paths,
+    )
+    with _worker(config.folder) as worker:
+        assert worker.stdin
+        assert worker.stdout
+        with contextlib.suppress(BrokenPipeError), worker.stdin:
+            pickle.dump(job, worker.stdin)
+        while True:
+            try:
+                message = pickle.load(worker.stdout)
+            except (EOFError, pickle.UnpicklingError):
+                raise _failure(worker.wait(), config.folder / LOG_FILE) from None
+            if isinstance(message, Ending):
+                return message
+            listen(message)
+
+
+@contextlib.contextmanager
+def _worker(folder: Path) -> Iterator["subprocess.Popen[bytes]"]:
+    """Start the worker, and leave neither it nor its SUMO behind, whatever happens."""
+    environment = sumo_tools.environment()
+    environment.pop("LIBSUMO_AS_TRACI", None)  # It would turn the traci backend into libsumo.
+    environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    environment["OPENBLAS_NUM_THREADS"] = "1"
+    with (
+        (folder / LOG_FILE).open("wb") as log,
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", "bridge.traffic.worker"],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,
+        ) as worker,
+    ):
+        try:
+            yield worker
+        finally:
+            if sys.platform == "win32":
+                worker.kill()
+            else:
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(worker.pid, signal.SIGKILL)
+
+
+def _failure(code: int, log: Path) -> ToolError:
+    how = f"was killed by signal {-code}" if code < 0 else "failed"
+    words = sumo_tools.error_text(log.read_text(encoding="utf-8", errors="replace"))
+    return ToolError(f"SUMO {how}\n{words}".strip())
+
+
+def _limits_change(config: Config) -> bool:
+    """Say whether something in the scenario might raise a speed limit."""
+    tags = ("variableSpeedSign", "calibrator", "include")
+    return any(
+        True for file in config.files("additional-files") for _ in iter_elements(file, *tags)
+    )
+
+
+def _stretch(network: Network) -> float:
+    """Return how much longer than its stated length a road can be on the map."""
+    drawn = [
+        np.hypot(*np.diff(network.shape(edge), axis=0).T).sum()
+        for edge in range(len(network.edges))
+    ]
+    return float(np.max((np.array(drawn) - SLACK / 2) / network.length, initial=1.0))

@@ -1,0 +1,117 @@
+"""The events, and what each vehicle subscribes to when it enters the road."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from bridge.seeds import stream
+from bridge.traffic.messages import Departure
+from bridge.traffic.settings import EventSettings, SubscriptionSettings
+from bridge.traffic.trips import Surveyor, Trip
+
+
+@dataclass(frozen=True, eq=False)
+class Subscription:
+    """One vehicle's wish for one event."""
+
+    name: str
+    trip: Trip
+    event: str
+    issued: float
+    expires: float
+
+
+class Subscribers(Protocol):
+    """Decides what vehicles subscribe to."""
+
+    def issue(self, departure: Departure) -> list[Subscription]:
+        """Return the subscriptions of a vehicle that has just entered the road."""
+
+
+def draw_events(settings: EventSettings, issued: tuple[float, float], *, seed: int) -> pd.DataFrame:
+    """Return event, issued and expires, with issue times between two seconds."""
+    rng = stream(seed, "events")
+    times = np.sort(issued[0] + np.floor(rng.uniform(0, issued[1] - issued[0], settings.count)))
+    names = [f"e{number:0{len(str(settings.count - 1))}}" for number in range(settings.count)]
+    expires = [time + _validity(settings.validity, rng) for time in times]
+    return pd.DataFrame({"event": names, "issued": times, "expires": expires})
+
+
+def subscriptions_table(subscriptions: Sequence[Subscription]) -> pd.DataFrame:
+    """Return subscription, vehicle, event, issued and expires."""
+    rows = [(s.name, s.trip.vehicle, s.event, s.issued, s.expires) for s in subscriptions]
+    types = {"subscription": str, "vehicle": str, "event": str, "issued": float, "expires": float}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def validity(subscriptions: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """Return subscription, vehicle, event, start and end: when both it and its event are valid."""
+    event = events.set_index("event").loc[subscriptions["event"]]
+    return subscriptions[["subscription", "vehicle", "event"]].assign(
+        start=np.maximum(subscriptions["issued"].to_numpy(), event["issued"].to_numpy()),
+        end=np.minimum(subscriptions["expires"].to_numpy(), event["expires"].to_numpy()),
+    )
+
+
+class DrawnSubscribers:
+    """Each chosen vehicle subscribes to one event, at random.
+
+    The paper assumes that every subscription can be served. So a vehicle chooses among the
+    events that are valid when it could be half-way, and takes the nearest in time if none is.
+    """
+
+    def __init__(
+        self, settings: SubscriptionSettings, events: pd.DataFrame, surveyor: Surveyor, *, seed: int
+    ) -> None:
+        self._settings, self._surveyor, self._seed = settings, surveyor, seed
+        self._events = events["event"].tolist()
+        self._issued, self._expires = events[["issued", "expires"]].to_numpy().T
+
+    def issue(self, departure: Departure) -> list[Subscription]:
+        """Return the vehicle's subscription, unless the settings leave it out."""
+        settings = self._settings
+        if not (
+            any(fnmatchcase(departure.vehicle, pattern) for pattern in settings.vehicles)
+            and any(fnmatchcase(departure.type, pattern) for pattern in settings.types or "*")
+        ):
+            return []
+        rng = stream(self._seed, "subscription", departure.vehicle)
+        if rng.random() >= settings.share:
+            return []
+        trip = self._surveyor.trip(departure)
+        half_way = trip.depart + trip.free_flow()[-1] / 2
+        remoteness = np.maximum(np.maximum(self._issued - half_way, half_way - self._expires), 0)
+        choices = np.flatnonzero(remoteness == remoteness.min())
+        event = self._events[choices[rng.integers(len(choices))]]
+        expires = round(trip.depart + _validity(settings.validity, rng), 3)
+        return [Subscription(f"f-{trip.vehicle}", trip, event, trip.depart, expires)]
+
+
+class ListedSubscribers:
+    """Subscriptions from a table. None is issued before its vehicle enters the road."""
+
+    def __init__(self, table: pd.DataFrame, surveyor: Surveyor) -> None:
+        self._surveyor = surveyor
+        self._rows: dict[str, list[tuple[str, str, float, float]]] = {}
+        columns = ("vehicle", "subscription", "event", "issued", "expires")
+        for vehicle, *row in zip(*(table[name].tolist() for name in columns), strict=True):
+            self._rows.setdefault(vehicle, []).append(tuple(row))
+
+    def issue(self, departure: Departure) -> list[Subscription]:
+        """Return the vehicle's rows of the table."""
+        if departure.vehicle not in self._rows:
+            return []
+        trip, subscriptions = self._surveyor.trip(departure), []
+        for name, event, wanted, expires in self._rows[departure.vehicle]:
+            issued = float(np.fmax(wanted, trip.depart))
+            subscriptions.append(Subscription(name, trip, event, issued, max(expires, issued)))
+        return subscriptions
+
+
+def _validity(seconds: tuple[float, float] | None, rng: np.random.Generator) -> float:
+    return math.inf if seconds is None else round(rng.uniform(*seconds), 3)

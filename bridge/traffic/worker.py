@@ -1,0 +1,64 @@
+"""The process that runs one simulation: a pickled Job comes in, and pickled News go out.
+
+SUMO gets a process of its own because libsumo holds one simulation to a process, fails under
+threads, writes to standard output, and takes its host down when it crashes.
+"""
+
+import contextlib
+import os
+import pickle
+import sys
+import time
+from collections.abc import Generator
+from pathlib import Path
+
+from bridge.traffic.connection import connect
+from bridge.traffic.messages import Ending, Job, News
+from bridge.traffic.observer import Observer
+from bridge.traffic.paths import PATHS_FILE, PathWriter
+from bridge.usage import cpu_seconds_of_children, peak_megabytes
+
+_SECONDS_BETWEEN_NEWS = 0.1
+
+
+def _simulate(job: Job) -> Generator[News | Ending, None, None]:
+    with contextlib.ExitStack() as stack:
+        paths = None
+        if job.paths:
+            paths = PathWriter(stack.enter_context(Path(PATHS_FILE).open("wb")))
+            stack.callback(paths.flush)
+        sumo = stack.enter_context(connect(job.program, job.options))
+        observer = Observer(sumo, job, paths)
+        told = time.monotonic()
+        while observer.step():
+            if time.monotonic() - told > _SECONDS_BETWEEN_NEWS:
+                yield observer.take()
+                told = time.monotonic()
+        yield observer.finish()
+        waiting = len(sumo.api.simulation.getPendingVehicles())
+        version = sumo.api.getVersion()[1].split()[-1]
+    yield Ending(
+        end=observer.time,
+        waiting=waiting,
+        version=version,
+        sumo_seconds=sumo.seconds + cpu_seconds_of_children(),
+        observer_seconds=time.process_time() - sumo.seconds,
+        peak_megabytes=peak_megabytes(),
+    )
+
+
+def main() -> None:
+    """Run the job. If the parent dies, the next write fails and SUMO is closed."""
+    with os.fdopen(os.dup(1), "wb") as parent:
+        os.dup2(2, 1)  # Whatever SUMO prints goes to the log.
+        try:
+            with contextlib.closing(_simulate(pickle.load(sys.stdin.buffer))) as messages:
+                for message in messages:
+                    pickle.dump(message, parent)
+                    parent.flush()
+        except Exception as error:
+            sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main()
