@@ -1,0 +1,47 @@
+"""The colours and markers of every report and figure: a colour to a model, a shape to an algorithm.
+
+The hues are Okabe and Ito's and Paul Tol's, which stay apart under colour blindness.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
+
+INK = "#1c2530"
+MUTED = "#5b6672"
+GRID = "#e4e7eb"
+
+_MODELS = {
+    "actual": "#3d4854",
+    "average-speed": "#d55e00",
+    "paper": "#cc79a7",
+    "speed-limit": "#e69f00",
+    "learned": "#0072b2",
+    "live": "#009e73",
+}
+_SPARE_COLOURS = ("#56b4e9", "#882255", "#999933", "#332288")
+
+_ALGORITHMS = {
+    "best": "o",
+    "min-cost": "s",
+    "max-sub": "^",
+    "online": "D",
+    "online-immediate": "v",
+    "best-online": "P",
+    "exact": "X",
+}
+_SPARE_MARKERS = ("<", ">")
+
+
+def colours(models: Iterable[str]) -> dict[str, str]:
+    """Return each timing model's colour. A built-in model has the same one everywhere."""
+    return _assign(models, _MODELS, _SPARE_COLOURS)
+
+
+def markers(algorithms: Iterable[str]) -> dict[str, str]:
+    """Return each algorithm's marker, as Matplotlib names it."""
+    return _assign(algorithms, _ALGORITHMS, _SPARE_MARKERS)
+
+
+def _assign(names: Iterable[str], known: Mapping[str, str], spare: Sequence[str]) -> dict[str, str]:
+    others = cycle(spare)
+    return {name: known.get(name) or next(others) for name in dict.fromkeys(names)}
