@@ -103,9 +103,10 @@ def _read_clean(
 
 def _is_rectangular(data: bytes, separator: str, *, rows: int, width: int) -> bool:
     """Whether each row is one full line. pandas pads short rows, and lets a quote swallow some."""
-    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    ended = data.endswith(b"\n")
+    lines = data.count(b"\n") + (not ended)
     spare = data.count(separator.encode()) - rows * (width - 1)
-    return lines == rows and (spare == 0 or (spare > 0 and b'"' in data))
+    return lines == rows and (spare == 0 or (spare > 0 and ended and b'"' in data))
 
 
 def _checked_rows(

@@ -27,6 +27,7 @@ _DAMAGE = (
     EOFError,
     OSError,
     LookupError,
+    RuntimeError,
     SyntaxError,
     TypeError,
     ValueError,

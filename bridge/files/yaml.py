@@ -95,6 +95,10 @@ class _Document:
         except yaml.reader.ReaderError as error:
             line = self._text.count("\n", 0, error.position) + 1
             self._refuse(line, f"the character U+{error.character:04X} is not allowed in YAML")
+        except InputError:
+            raise
+        except (ValueError, OverflowError):  # PyYAML lets chr()'s own errors through
+            raise InputError(f"{self._source}: an escape such as \\U names no character") from None
 
     def _only_document(self) -> Any:
         value = None

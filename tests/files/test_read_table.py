@@ -110,6 +110,7 @@ REFUSED = [
     (HEADER + 'a,1,1\nb,1,"1', "row 3: a quote is never closed"),
     (HEADER + '"a,1,1\n"b",1,1\n', "row 2: a quote is never closed"),
     ("rsu,x,capacity,cost\na,1,1,5\nb,1,1", "row 3: the file ends after 3 of 4 cells"),
+    ('rsu,x,capacity,cost\n"a,,",1,1,5\nb,1,1', "row 3: the file ends after 3 of 4 cells"),
     (HEADER + "a,1,1\nb,1,1\n a,2,2\n", "row 4: rsu 'a' is repeated from row 2"),
 ]
 

@@ -77,6 +77,7 @@ REFUSED = [
     ("a:\n\u3000b: 1\n", "line 2: indent with plain spaces"),
     ("a:1\nb: 2\n", "line 2: unexpected ':'"),
     ('a: "C:\\Users"\n', "line 1: put a path with backslashes in single quotes"),
+    ('a: "\\UFFFFFFFF"\n', "names no character"),
     ("a: [1,\nb: 2\n", "from line 1"),
     ("a: 1\nb: \x07\n", "line 2: the character U+0007"),
     ("a: 1\n---\na: 2\n", "line 3: a second document"),
