@@ -148,7 +148,8 @@ def _run(binary: Path, args: Sequence[str | Path], cwd: Path) -> subprocess.Comp
 def error_text(output: str) -> str:
     """Return SUMO's first errors without the warnings, or failing that its last words."""
     lines = [line for line in output.splitlines() if line.strip()]
-    errors = [line for line in lines if line.startswith(("Error", " "))]
+    # An error may run on over indented lines.
+    errors = "".join(re.findall(r"^Error.*\n?(?: .*\n?)*", output, re.MULTILINE)).splitlines()
     return "\n".join(errors[:_ERROR_LINES] or lines[-_ERROR_LINES:])
 
 

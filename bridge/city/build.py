@@ -15,7 +15,9 @@ from bridge.files.streams import open_binary
 TOKYO = Box(139.56, 35.52, 139.92, 35.82)
 """The box around the 23 wards."""
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
+SCHEMATIC_LABEL = "Schematic Tokyo (not real roads)"
 
+_SIGNS_OF_OSM = (OSM_CREDIT, "<osm-files", '<type id="highway.')
 _ARTERIALS = ("trunk", "primary", "secondary")
 _STREETS = tuple(name for name in get_args(RoadClass) if name != "motorway")
 
@@ -32,34 +34,38 @@ class City:
     """The notice that must stand beside a picture of the map; empty if it needs none."""
     schematic: bool
     source: Path | None
-    """The OSM or SUMO file that the network came from; None for the schematic."""
+    """The OSM or SUMO file that the network came from; None for the built-in map."""
 
 
 def build_city(map: MapSettings, zones: ZoneSettings) -> City:
     """Download, import or load the map, whichever it needs, and lay the zones over it."""
-    source: Path | None
     if map.source == "schematic":
-        source, label, credit = None, "Schematic Tokyo (not real roads)", ""
-        path = import_osm(schematic_osm(), map.roads or _STREETS, map)
+        source, label = None, SCHEMATIC_LABEL
+        path = import_osm(schematic_osm(), map.roads or _STREETS, map, notice=SCHEMATIC_LABEL)
     elif isinstance(map.source, Path):
-        source, label = map.source, map.source.name
-        head = _head(source)
-        if re.search(rb"<net[\s>]", head) or ".net.xml" in source.name.lower():
-            # netconvert lists its input files at the top of a network.
-            path, credit = source, OSM_CREDIT if b"osm-files" in head else ""
-        else:
-            path, credit = import_osm(source, map.roads or _STREETS, map), OSM_CREDIT
+        path = source = map.source
+        label = source.name
+        if not _is_network(source):
+            path = import_osm(source, map.roads or _STREETS, map, notice=OSM_CREDIT)
     else:
         from bridge.city.overpass import download
 
         box = map.source if isinstance(map.source, Box) else TOKYO
         label = "Tokyo, 23 wards" if box == TOKYO else f"OpenStreetMap {box}"
         source = download(box, map.roads or _ARTERIALS, map.overpass_url)
-        path, credit = import_osm(source, map.roads or _ARTERIALS, map), OSM_CREDIT
-    network = load_network(path)
-    return City(network, build_zones(network, zones), label, credit, source is None, source)
+        path = import_osm(source, map.roads or _ARTERIALS, map, notice=OSM_CREDIT)
+    network, head = load_network(path), _head(path)
+    if SCHEMATIC_LABEL in head:
+        return City(network, build_zones(network, zones), SCHEMATIC_LABEL, "", True, source)
+    credit = OSM_CREDIT if any(sign in head for sign in _SIGNS_OF_OSM) else ""
+    return City(network, build_zones(network, zones), label, credit, False, source)
 
 
-def _head(path: Path) -> bytes:
+def _is_network(path: Path) -> bool:
+    return ".net.xml" in path.name.lower() or re.search(r"<net[\s>]", _head(path)) is not None
+
+
+def _head(path: Path) -> str:
+    """Return the start of a file, where a network says what it was made from."""
     with open_binary(path) as file:
-        return file.read(16_384)
+        return file.read(16_384).decode(errors="replace")

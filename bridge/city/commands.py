@@ -12,10 +12,10 @@ from pydantic import NonNegativeInt
 from bridge.city.build import build_city
 from bridge.city.layout import build_layout
 from bridge.city.layout_files import writer_for
-from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings
+from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings, name_bare_map
 from bridge.errors import InputError
 from bridge.files.atomic import atomic_path, claim_folder
-from bridge.files.settings import expand_dotted, merge, validate
+from bridge.files.settings import expand_dotted, validate
 from bridge.files.tables import write_table
 from bridge.section import Section
 
@@ -64,22 +64,17 @@ class ImportedMap:
 
 
 def import_map(
-    map: str | Path | None = None,
-    *,
-    settings: Mapping[str, Any] | None = None,
-    out: str | Path | None = None,
-    overwrite: bool = False,
+    *, out: str | Path | None = None, overwrite: bool = False, **settings: Any
 ) -> ImportedMap:
     """Import a map and lay zones over it.
 
     Args:
-        map: ``"schematic"`` (the default), ``"tokyo"``, a box ``"west,south,east,north"`` in
-            degrees, or an OpenStreetMap or SUMO network file.
-        settings: Any ``map`` and ``zones`` settings, such as ``{"map.lefthand": False}``.
         out: A folder for the network, ``junctions.csv`` and ``zones.csv``.
         overwrite: Whether files in ``out`` may be replaced.
+        **settings: ``map`` and ``zones`` as in a scenario, such as ``map="shinjuku.osm"`` or
+            ``zones={"busy": 9}``. Dotted names work too. The default map is the schematic.
     """
-    chosen = _validate(settings, map=map)
+    chosen = _validate(settings)
     folder = None if out is None else claim_folder(out, overwrite=overwrite)
     city = build_city(chosen.map, chosen.zones)
     network, path = city.network, city.network.path
@@ -97,28 +92,20 @@ def import_map(
 
 
 def place_rsus(
-    map: str | Path | None = None,
-    rsus: int | str | Path | None = None,
-    *,
-    seed: int | None = None,
-    settings: Mapping[str, Any] | None = None,
-    out: str | Path | None = None,
-    overwrite: bool = False,
+    *, out: str | Path | None = None, overwrite: bool = False, **settings: Any
 ) -> pd.DataFrame:
-    """Place RSUs on a map, or check and complete a layout file.
+    """Place RSUs on a map as a run would, or check and complete a layout file.
 
     Args:
-        map: As for ``import_map``.
-        rsus: A count (140 by default), a layout file, or the name of a layout preset.
-        seed: Decides sites, radii and costs as it does in a run; 1 by default.
-        settings: Any ``map``, ``zones`` and ``layout`` settings, such as ``{"zones.busy": 9}``.
         out: A ``.csv``, ``.geojson`` or ``.xml`` (SUMO POIs) file to write.
         overwrite: Whether ``out`` may be replaced.
+        **settings: ``map``, ``zones``, ``rsus``, ``layout`` and ``seed`` as in a scenario, such
+            as ``rsus=159`` or ``layout={"radius": 250}``. Dotted names work too.
 
     Returns:
         The columns rsu, x, y, radius (m), capacity and cost; lon and lat if the map is projected.
     """
-    chosen = _validate(settings, map=map, rsus=rsus, seed=seed)
+    chosen = _validate(settings)
     if out is not None:
         _check_target(Path(out), overwrite, inputs=(chosen.map.source, chosen.rsus))
     city = build_city(chosen.map, chosen.zones)
@@ -128,12 +115,8 @@ def place_rsus(
     return table
 
 
-def _validate(settings: Mapping[str, Any] | None, **arguments: Any) -> _Settings:
-    layers = [expand_dotted(settings or {}), {k: v for k, v in arguments.items() if v is not None}]
-    for layer in layers:
-        if "map" in layer and not isinstance(layer["map"], dict):
-            layer["map"] = {"source": layer["map"]}
-    return validate(_Settings, merge(*layers), source="settings")
+def _validate(settings: Mapping[str, Any]) -> _Settings:
+    return validate(_Settings, expand_dotted(name_bare_map(settings)), source="settings")
 
 
 def _check_target(out: Path, overwrite: bool, inputs: tuple[object, ...]) -> None:

@@ -72,7 +72,11 @@ def _record(feature: Any, place: str) -> dict[str, Any]:
     properties = feature.get("properties") or {}
     if not isinstance(properties, dict):
         raise InputError(f"{place}: the feature's properties are not names with values")
-    record = {key: value for key, value in properties.items() if plain_name(key) not in _POSITIONS}
+    record = {
+        key: value
+        for key, value in properties.items()
+        if value is not None and plain_name(key) not in _POSITIONS
+    }
     if "id" in feature and not {"id", "name"} & set(map(plain_name, record)):
         record["id"] = feature["id"]
     return {**record, "lon": lon, "lat": lat}

@@ -48,7 +48,7 @@ def count_roads(headings: Sequence[float]) -> int:
 def _shares(line: Line) -> Floats:
     """Return how far along the line each point lies, from 0 to 1."""
     along = np.concatenate([[0.0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
-    return along / (float(along[-1]) or 1.0)
+    return np.asarray(along / (along[-1] or 1.0))
 
 
 def points_at(line: Line, shares: Floats) -> Line:

@@ -23,19 +23,21 @@ _REAL_SIGNALS = ["--tls.guess-signals", "--tls.discard-simple", "--tls.join"]
 _GUESSED_SIGNALS = ["--tls.guess", "--tls.guess.threshold", "60"]
 
 
-def import_osm(source: Path, roads: Sequence[str], settings: MapSettings) -> Path:
+def import_osm(source: Path, roads: Sequence[str], settings: MapSettings, *, notice: str) -> Path:
     """Return the network made of an OSM file's ``roads``, importing it unless it is cached.
 
     The same content, settings and SUMO version give the same bytes, wherever and whenever.
+    ``notice`` heads the file, so that every copy of it says what it was made from.
     """
     options = _options(settings)
     types = files("sumo_configs").joinpath("japan.typ.xml").read_text("utf-8")
-    recipe = [sorted(set(roads)), options, _REAL_SIGNALS, _GUESSED_SIGNALS, types]
+    recipe = [sorted(set(roads)), options, _REAL_SIGNALS, _GUESSED_SIGNALS, types, notice]
     key = json.dumps([_FORMAT, sumo_tools.version(), digest(source), recipe])
 
     def build(folder: Path) -> None:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            _pack(_convert(source, roads, options, types, Path(scratch)), folder / NETWORK_FILE)
+            network = _convert(source, roads, options, types, Path(scratch))
+            _pack(network, folder / NETWORK_FILE, notice)
 
     return cached("import", key, build) / NETWORK_FILE
 
@@ -55,11 +57,10 @@ def _convert(
     source: Path, roads: Sequence[str], options: list[str], types: str, work: Path
 ) -> Path:
     """Run netconvert in the folder ``work`` and return its output."""
-    from bridge.city.osm import extract_roads, open_osm
+    from bridge.city.osm import extract_roads, open_osm, tail
 
     with open_osm(source) as osm:
         has_signals = extract_roads(osm, roads, work / "roads.osm")
-    sumo_tools.program("netconvert")
     shutil.copy(sumo_tools.home() / "data/typemap/osmNetconvert.typ.xml", work / "base.typ.xml")
     (work / "japan.typ.xml").write_text(types, encoding="utf-8")
     arguments = [
@@ -74,16 +75,18 @@ def _convert(
         if "No edges" in str(error) or "No nodes" in str(error):
             raise InputError(f"{source} has no road that cars can drive on") from error
         raise ToolError(f"{source}: {error}") from error
+    if b"</net>" not in tail(work / "roads.net.xml"):
+        raise ToolError(f"{source}: netconvert wrote only part of the network; is the disk full?")
     return work / "roads.net.xml"
 
 
-def _pack(network: Path, target: Path) -> None:
+def _pack(network: Path, target: Path, notice: str) -> None:
     """Compress a network, leaving out the time that netconvert and gzip would put in it."""
     with (
         network.open("rb") as plain,
         target.open("wb") as file,
         gzip.GzipFile("", "wb", compresslevel=5, fileobj=file, mtime=0) as packed,
     ):
-        packed.write(plain.readline())
+        packed.write(plain.readline() + f"<!-- {notice} -->\n".encode())
         packed.write(next(line for line in plain if line.startswith(b"<net ")))
         shutil.copyfileobj(plain, packed)

@@ -9,12 +9,22 @@ from bridge.city.layout_files import read_rows
 from bridge.city.network import Network
 from bridge.city.placement import draw_attributes, ranked_sites
 from bridge.city.positions import locate
-from bridge.city.presets import resolve_preset
+from bridge.city.presets import presets
 from bridge.city.settings import LayoutSettings, ZoneSettings
 from bridge.city.zones import Zones, build_zones
 from bridge.errors import InputError
+from bridge.files.settings import validate
+from bridge.files.spelling import quoted
+from bridge.files.yaml import read_yaml
+from bridge.section import Section
 
 _DEGREE_DECIMALS = 8  # a millimetre, so x and y come back the same to their centimetre
+
+
+class _Count(Section):
+    """A layout in YAML, which says only how many RSUs to place."""
+
+    rsus: int
 
 
 def build_layout(
@@ -25,7 +35,7 @@ def build_layout(
     ``rsus`` is a count to place on junctions of four or more roads, a layout file, or the name
     of a preset. For one seed, a smaller count gives the first rows of a larger one.
     """
-    choice = resolve_preset(rsus) if isinstance(rsus, str) else rsus
+    choice = _count_or_file(rsus)
     if isinstance(choice, Path):
         return read_layout(choice, city.network, layout, zones=city.zones, seed=seed)
     sites = ranked_sites(city.network, city.zones, seed=seed)
@@ -58,6 +68,16 @@ def read_layout(
     layout = layout or LayoutSettings()
     rows = locate(path, read_rows(path, network), network, reach=layout.radius[1])
     return _complete(rows.reset_index(drop=True), network, zones, layout, seed)
+
+
+def _count_or_file(rsus: int | Path | str) -> int | Path:
+    if isinstance(rsus, str):
+        if rsus not in presets():
+            raise InputError(f"no layout preset {quoted(rsus)}; there are {', '.join(presets())}")
+        rsus = presets()[rsus]
+    if isinstance(rsus, Path) and rsus.suffix == ".yaml":
+        return validate(_Count, read_yaml(rsus), source=rsus).rsus
+    return rsus
 
 
 def _complete(

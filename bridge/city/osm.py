@@ -1,5 +1,7 @@
 """Read OpenStreetMap files in any of their encodings, and pick out the roads."""
 
+import html
+import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
@@ -11,7 +13,8 @@ import osmium
 from osmium.filter import IdFilter, KeyFilter, TagFilter
 
 from bridge.errors import InputError
-from bridge.files.streams import open_binary
+from bridge.files.atomic import writing
+from bridge.files.streams import open_binary, open_plain
 
 
 class OsmFile:
@@ -44,12 +47,29 @@ class OsmFile:
 def open_osm(path: Path) -> Iterator[OsmFile]:
     """Open OSM as XML or PBF, plain or compressed. The content decides, not the name."""
     with tempfile.TemporaryDirectory(prefix="rsu-bridge-") as scratch:
-        plain = Path(scratch) / "map"
-        with open_binary(path) as source, plain.open("wb") as copy:
-            head = source.read(32)
-            copy.write(head)
-            shutil.copyfileobj(source, copy)
+        with open_binary(path) as unpacked, open_plain(path) as stored:
+            head = unpacked.read(32)
+            plain = path.absolute() if head == stored.read(32) else Path(scratch) / "map"
+            if plain != path.absolute():
+                with writing(plain), plain.open("wb") as copy:
+                    copy.write(head)
+                    shutil.copyfileobj(unpacked, copy)
+        if remark := overpass_error(plain):
+            raise InputError(f"{path} is cut short: its Overpass server said {remark!r}")
         yield OsmFile(path, osmium.io.File(str(plain), "pbf" if b"OSMHeader" in head else "osm"))
+
+
+def tail(path: Path) -> bytes:
+    """Return the last lines of a file."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4096, 0))
+        return file.read()
+
+
+def overpass_error(path: Path) -> str | None:
+    """Return the error with which Overpass ended a file that is well-formed but not whole."""
+    found = re.search(rb"<remark>([^<]*error[^<]*)</remark>", tail(path))
+    return html.unescape(found[1].decode(errors="replace").strip()) if found else None
 
 
 def extract_roads(source: OsmFile, classes: Collection[str], target: Path) -> bool:
@@ -67,7 +87,7 @@ def extract_roads(source: OsmFile, classes: Collection[str], target: Path) -> bo
     if not ways:
         raise InputError(_no_roads(source, classes))
     placed = signals = 0
-    with osmium.SimpleWriter(osmium.io.File(str(target), "osm,add_metadata=false")) as writer:
+    with _writer(target) as writer:
         for node in source.pick(osmium.osm.NODE, nodes):
             if not node.location.valid():
                 raise InputError(
@@ -85,6 +105,15 @@ def extract_roads(source: OsmFile, classes: Collection[str], target: Path) -> bo
     if not placed:
         raise InputError(f"{source.path} has roads but none of their nodes: export it with them")
     return signals > 0
+
+
+@contextmanager
+def _writer(target: Path) -> Iterator[osmium.SimpleWriter]:
+    try:
+        with osmium.SimpleWriter(osmium.io.File(str(target), "osm,add_metadata=false")) as writer:
+            yield writer
+    except RuntimeError as error:  # how osmium reports a full disk
+        raise OSError(str(error)) from error
 
 
 def _no_roads(source: OsmFile, classes: Collection[str]) -> str:

@@ -10,6 +10,7 @@ import httpx
 from filelock import FileLock
 
 from bridge import limits
+from bridge.city.osm import overpass_error
 from bridge.city.settings import Box
 from bridge.errors import InputError, ToolError
 from bridge.files.cache import cached
@@ -102,16 +103,12 @@ def _has_roads(path: Path, url: str) -> bool:
     with path.open("rb") as file:
         if b"<osm" not in file.read(1000):
             raise _failure(url, "it sent a web page or other text in place of a map")
-    found = False
+    if remark := overpass_error(path):
+        raise _failure(url, f"it gave up part way, saying {remark!r}")
     try:
-        for element in iter_elements(path, "way", "remark"):
-            if element.tag == "way":
-                found = True
-            elif "error" in (remark := (element.text or "").strip()).lower():
-                raise _failure(url, f'it gave up part way, saying "{remark}"')
+        return sum(1 for _ in iter_elements(path, "way")) > 0
     except InputError as error:
         raise _failure(url, "its answer was cut short") from error
-    return found
 
 
 def _failure(url: str, cause: str) -> ToolError:

@@ -11,17 +11,19 @@ from bridge.files.tables import refuse_rows
 
 _AGREEMENT = 20.0
 """Metres by which x/y and lon/lat may differ: degrees written to four decimals still pass."""
+_MARGIN = 1000.0
+"""Metres by which a range may miss the map: an RSU that no road passes can be meant."""
 
 
 def locate(path: Path, rows: pd.DataFrame, network: Network, *, reach: float) -> pd.DataFrame:
     """Return the rows with x and y in every one.
 
     Where a row has both pairs they must agree, and x and y are kept. An RSU is off the map if
-    its radius, or ``reach`` metres where it has none, does not reach the network's bounds.
+    its radius, or ``reach`` metres where it has none, ends over 1 km short of the network's bounds.
     """
     has_xy, has_degrees = _pair(path, rows, "x", "y"), _pair(path, rows, "lon", "lat")
     refuse_rows(path, rows, ~has_xy & ~has_degrees, "RSU {rsu!r} has no position")
-    rows = rows.assign(reach=rows["radius"].fillna(reach))
+    rows = rows.assign(reach=rows["radius"].fillna(reach) + _MARGIN)
     if network.projected:
         _refuse_degrees_as_metres(path, rows[~has_degrees], network)
         rows.loc[has_degrees, ["x", "y"]] = _from_degrees(path, rows[has_degrees], network)

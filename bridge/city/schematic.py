@@ -3,6 +3,7 @@
 import itertools
 import math
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
@@ -21,7 +22,7 @@ _ARC_PIECES = 4
 def schematic_osm() -> Path:
     """Return the schematic as an OSM file in the cache."""
     plan = tomllib.loads(files("sumo_configs").joinpath("schematic.toml").read_text("utf-8"))
-    text = tostring(_as_osm(list(_roads(plan)), plan["lon"], plan["lat"]), encoding="unicode")
+    text = tostring(_as_osm(list(_roads(plan)), plan), encoding="unicode")
 
     def write(folder: Path) -> None:
         (folder / "schematic.osm").write_text(text, encoding="utf-8")
@@ -75,16 +76,20 @@ def _bearing(point: complex) -> float:
     return math.degrees(math.atan2(point.real, point.imag)) % 360
 
 
-def _as_osm(roads: list[_Road], lon: float, lat: float) -> Element:
+def _as_osm(roads: list[_Road], plan: dict[str, Any]) -> Element:
+    lon, lat = plan["lon"], plan["lat"]
     osm = Element("osm", version="0.6")
-    points = dict.fromkeys(point for _, line in roads for point in line)
-    ids = {point: str(number) for number, point in enumerate(points, 1)}
-    for point, node in ids.items():
+    arms = Counter(end for _, line in roads for pair in itertools.pairwise(line) for end in pair)
+    ids = {point: str(number) for number, point in enumerate(arms, 1)}
+    for point, count in arms.items():
         east = lon + point.real / _METRES_PER_DEGREE / math.cos(math.radians(lat))
         north = lat + point.imag / _METRES_PER_DEGREE
-        SubElement(osm, "node", id=node, lon=f"{east:.7f}", lat=f"{north:.7f}")
+        node = SubElement(osm, "node", id=ids[point], lon=f"{east:.7f}", lat=f"{north:.7f}")
+        if count > 2:
+            SubElement(node, "tag", k="highway", v="traffic_signals")
     for number, (road_class, line) in enumerate(roads, 1):
         way = SubElement(osm, "way", id=str(number))
         way.extend(Element("nd", ref=ids[point]) for point in line)
         SubElement(way, "tag", k="highway", v=road_class)
+        SubElement(way, "tag", k="lanes", v=str(2 * plan["lanes"][road_class]))
     return osm

@@ -1,6 +1,7 @@
 """Settings of the map, its zones and the RSUs on it."""
 
 import re
+from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -106,6 +107,12 @@ class MapSettings(Section):
     @classmethod
     def _bare_source(cls, value: Any) -> Any:
         return value if isinstance(value, dict | cls) else {"source": value}
+
+
+def name_bare_map(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Rename a bare ``map`` to ``map.source``, so that it leaves the rest of its group alone."""
+    bare = not isinstance(settings.get("map"), Mapping | MapSettings)
+    return {"map.source" if bare and key == "map" else key: settings[key] for key in settings}
 
 
 class ZoneSettings(Section):
