@@ -1,0 +1,62 @@
+"""What would deliver more: more RSUs, more capacity, a better algorithm or better timing."""
+
+from dataclasses import dataclass
+
+from bridge.report.comparison import Comparison
+from bridge.report.words import counted, percent
+
+
+@dataclass(frozen=True)
+class Step:
+    """How many subscriptions are left after one more obstacle, and what would win back the loss."""
+
+    label: str
+    count: int
+    lost: int
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """The way down from all subscriptions to those delivered, by one timing model's windows."""
+
+    timing: str
+    steps: list[Step]
+    verdict: str
+
+
+def headroom(comparison: Comparison) -> Headroom:
+    """Split what is not delivered, by the real contacts if the run has planned for them."""
+    candidates = [comparison.ideal, *reversed(comparison.focus), *comparison.plans]
+    bounded = (plan for plan in candidates if plan and plan.row["bound"] is not None)
+    basis = next(bounded, comparison.focus[-1])
+    levels = [("Pass an RSU while valid", basis.row["reachable"], "more RSUs")]
+    remedy = "a better plan"
+    if basis.row["bound"] is not None:
+        room = "more capacity" if comparison.budget is None else "more capacity or budget"
+        levels.append(("Bound for any schedule", basis.row["bound"], room))
+        if rivals := comparison.affordable(
+            [p for p in comparison.plans if p.timing == basis.timing]
+        ):
+            found = max(plan.predicted for plan in rivals)
+            levels.append(("Best schedule found", found, "a better algorithm"))
+            remedy = "better timing"
+    if comparison.simulated and (practical := comparison.affordable(comparison.practical)):
+        most = max(plan.delivered for plan in practical)
+        levels.append(("Most delivered without hindsight", most, remedy))
+
+    steps, before = [], comparison.subscriptions
+    for label, count, remedy in levels:
+        steps.append(Step(label, count, max(before - count, 0), remedy))
+        before = count
+    return Headroom(basis.timing, steps, _verdict(steps, comparison.subscriptions))
+
+
+def _verdict(steps: list[Step], total: int) -> str:
+    worst = max(steps, key=lambda step: step.lost)
+    if not worst.lost:
+        return "Neither more RSUs nor a better algorithm would serve more subscriptions."
+    return (
+        f"The most is to be gained from {worst.remedy}: "
+        f"up to {counted(worst.lost, 'subscription')} ({percent(worst.lost, total)})."
+    )

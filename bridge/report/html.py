@@ -1,0 +1,112 @@
+"""Writes a run's report: one page that opens offline."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.city.geojson import write_points
+from bridge.city.network import load_network
+from bridge.files.atomic import write_text
+from bridge.report import assumptions, findings
+from bridge.report.comparison import Comparison, Result
+from bridge.report.deliveries import by_rsu, disc_against_radio
+from bridge.report.headroom import headroom
+from bridge.report.page import render
+from bridge.report.palette import colours, markers
+from bridge.report.roadmap import draw_roads
+from bridge.report.tradeoff import tradeoff
+from bridge.runs.format import REPORT_FILE, SUMO_FOLDER
+from bridge.runs.run import Run
+from bridge.scenario.settings import Scenario
+
+_MOST_ON_MAP = 1500
+
+
+def write_report(run: Run | str | Path) -> Path:
+    """Write ``report.html`` into a run's folder, and return its path.
+
+    Where the layout has lon and lat, ``rsus.geojson`` is written too: the RSUs, with what the plan
+    to use delivered at each. The same run gives the same bytes.
+    """
+    run = run if isinstance(run, Run) else Run(run)
+    comparison = Comparison.of(run)
+    deliveries = {plan: by_rsu(run, plan) for plan in comparison.focus}
+    located = "lon" in run.rsus and bool(run.rsus["lon"].notna().all())
+    if located:
+        write_points(deliveries[comparison.focus[-1]], run.folder / "rsus.geojson")
+    page = render(
+        "report/templates/run.html",
+        run=run,
+        located=located,
+        **_plans(run, comparison),
+        **_timing(run),
+        **_maps(run, deliveries),
+        **_settings(run),
+    )
+    write_text(run.folder / REPORT_FILE, page)
+    return run.folder / REPORT_FILE
+
+
+def _plans(run: Run, comparison: Comparison) -> dict[str, Any]:
+    plans, total = comparison.plans, comparison.subscriptions
+    by_radio = comparison.featured if total and "actual_radio" in run.outcomes else []
+    return {
+        "comparison": comparison,
+        "total": total,
+        "roles": comparison.roles if total else {},
+        "findings": findings,
+        "headroom": headroom(comparison),
+        "tradeoff": tradeoff(comparison) if total else None,
+        "radio": {plan: disc_against_radio(run, plan) for plan in by_radio},
+        "colours": colours(plan.model for plan in plans),
+        "markers": markers(plan.algorithm for plan in plans),
+    }
+
+
+def _timing(run: Run) -> dict[str, Any]:
+    return {
+        "errors": assumptions.error_charts(run),
+        "lengths": assumptions.contact_lengths(run),
+        "speeds": assumptions.trip_speeds(run) if run.scenario.simulate else None,
+    }
+
+
+def _maps(run: Run, deliveries: Mapping[Result, pd.DataFrame]) -> dict[str, Any]:
+    file = run.folder / SUMO_FOLDER / run.info["map"]["network"]
+    roadmap = draw_roads(load_network(file) if file.is_file() else None, run.rsus)
+    maps = {
+        plan: roadmap.place(table.nlargest(_MOST_ON_MAP, "planned")).to_dict("records")
+        for plan, table in deliveries.items()
+    }
+    return {"roadmap": roadmap, "maps": maps}
+
+
+def _settings(run: Run) -> dict[str, Any]:
+    settings = dict(_flattened(run.info["settings"]))
+    defaults = dict(_flattened(Scenario().model_dump(mode="json")))
+    changed = {name: value for name, value in settings.items() if value != defaults.get(name)}
+    return {"settings": settings, "changed": changed}
+
+
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, _written(value)
+
+
+def _written(value: object) -> str:
+    """Return a setting's value as one would type it."""
+    match value:
+        case list():
+            return f"[{', '.join(map(_written, value))}]"
+        case None:
+            return "null"
+        case bool():
+            return str(value).lower()
+        case float():
+            return f"{value:.12g}"
+    return str(value)
