@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from bridge.runs.run import Run
     from bridge.scenario.loading import load_scenario
     from bridge.scenario.settings import Scenario
+    from bridge.study.sweep import sweep
+    from bridge.study.tables import Sweep
     from bridge.timing.model import TimingModel
     from bridge.traffic.trips import Trip
 
@@ -27,6 +29,7 @@ __all__ = [
     "InputError",
     "Run",
     "Scenario",
+    "Sweep",
     "TimingModel",
     "ToolError",
     "Trip",
@@ -37,12 +40,14 @@ __all__ = [
     "place_rsus",
     "replan",
     "run",
+    "sweep",
     "write_report",
 ]
 
 _HOMES = {
     "Run": "runs.run",
     "Scenario": "scenario.settings",
+    "Sweep": "study.tables",
     "TimingModel": "timing.model",
     "Trip": "traffic.trips",
     "delivery_curve": "delivery.radio.channel",
@@ -52,6 +57,7 @@ _HOMES = {
     "place_rsus": "city.commands",
     "replan": "pipeline.replan",
     "run": "pipeline.run",
+    "sweep": "study.sweep",
     "write_report": "report.html",
 }
 

@@ -1,0 +1,67 @@
+"""The command that runs a study."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridge.cli.options import Changes, settings_from
+from bridge.errors import BridgeError, InputError
+
+_OPTIONS = {"out", "seeds", "workers", "cluster", "report_only", "overwrite", "progress"}
+
+
+def sweep(
+    study: Annotated[
+        str,
+        typer.Argument(
+            metavar="STUDY | FILE.yaml", help="paper-figures, under-sumo, average-speed."
+        ),
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="A new folder, or an earlier sweep's to go on with.")
+    ],
+    source: Annotated[
+        str | None, typer.Option("--map", metavar="FILE", help="The map of every run.")
+    ] = None,
+    changes: Changes = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="How many seeds to run at every point.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes to use. Unset: one for each core.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")
+    ] = None,
+    report_only: Annotated[
+        bool, typer.Option("--report-only", help="Run nothing; report what is finished so far.")
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Run everything afresh, whatever is at --out.")
+    ] = False,
+) -> None:
+    """Vary settings over several seeds, and report means with confidence intervals."""
+    from bridge.study.sweep import sweep
+
+    settings = settings_from(changes, {"map": source})
+    for name in sorted(_OPTIONS.intersection(settings)):
+        raise InputError(f"--set {name}: this is an option of its own, not a setting")
+    result = sweep(
+        study,
+        out=out,
+        seeds=seeds,
+        workers=workers,
+        cluster=cluster,
+        report_only=report_only,
+        overwrite=overwrite,
+        progress=True,
+        **settings,
+    )
+    unfinished = f", and {result.unfinished:,} without" if result.unfinished else ""
+    typer.echo(f"{len(result.usage):,} runs with results{unfinished}: {out / 'report.html'}")
+    if not result.failures.empty:
+        raise BridgeError(
+            f"the first failed run said: {result.failures['error'].iloc[0]}\n"
+            "The same command tries the failed runs again."
+        )

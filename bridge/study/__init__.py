@@ -1,0 +1,1 @@
+"""Sweeps: many runs that share their simulations, and statistics over their seeds."""

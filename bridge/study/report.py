@@ -1,0 +1,132 @@
+"""A sweep's report.html, and its figures as PDF and PNG."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.city.build import City
+from bridge.files.atomic import write_text
+from bridge.report import words
+from bridge.report.page import render
+from bridge.report.style import inline_svg, save_figure, styled
+from bridge.runs.format import REPORT_FILE
+from bridge.study.design import Design
+from bridge.study.figures import Quantity, draw
+from bridge.study.panels import sheets, shown
+from bridge.study.tables import Sweep
+from bridge.versions import version_of
+
+FIGURES_FOLDER = "figures"
+_FORMATS = ("pdf", "png")
+_MOST_ROWS = 500
+
+
+def remove_report(folder: Path) -> None:
+    """Remove an earlier report and its figures, and none of the user's own files."""
+    (folder / REPORT_FILE).unlink(missing_ok=True)
+    for quantity in ("share", "cost"):
+        for suffix in _FORMATS:
+            for figure in (folder / FIGURES_FOLDER).glob(f"{quantity}-by-*.{suffix}"):
+                figure.unlink()
+
+
+def write_report(sweep: Sweep, design: Design, cities: Sequence[City]) -> None:
+    """Write the figures, and then the page that shows them."""
+    maps = dict.fromkeys(f"{c.label}, {c.credit}" if c.credit else c.label for c in cities)
+    rule = design.points[0].scenario.delivery.rule
+    delivered = f"actual_{rule}_share"
+    measures = {
+        "predicted_share": "Predicted",
+        delivered: "Delivered",
+        "actual_radio_share": "Received by radio",
+        "cost_per_match": "Cost per match",
+    }
+    present = set(sweep.summary["measure"])
+    measures = {name: title for name, title in measures.items() if name in present}
+    share = (
+        Quantity("share", "Share of subscriptions", delivered, "predicted_share")
+        if delivered in present
+        else Quantity("share", "Subscriptions matched", "predicted_share")
+    )
+    quantities = (share, Quantity("cost", "Cost per match", "cost_per_match"))
+    runs = sweep.results.drop_duplicates([*design.varied, "seed"])
+    jammed = runs[runs["jammed"].eq(True)] if "jammed" in runs else runs.iloc[:0]
+    with styled():
+        figures = list(_figures(sweep, design.varied, quantities, "; ".join(maps)))
+    page = render(
+        "study/templates/report.html",
+        name=design.name,
+        maps=list(maps),
+        schematic=any(city.schematic for city in cities),
+        varied=design.varied,
+        rule=rule,
+        simulated=delivered in present,
+        finished=len(sweep.usage),
+        unfinished=sweep.unfinished,
+        seeds=_seeds(sweep.summary),
+        jammed=len(jammed),
+        figures=figures,
+        measures=list(measures.values()),
+        means=_rows(sweep.summary, list(measures)),
+        differences=_rows(sweep.differences, list(measures), signed=True),
+        failures=[[shown(cell) for cell in row] for row in sweep.failures.to_numpy(object)],
+        most_rows=_MOST_ROWS,
+        version=version_of("rsu-bridge"),
+    )
+    write_text(sweep.folder / REPORT_FILE, page)
+
+
+def _figures(
+    sweep: Sweep, varied: Sequence[str], quantities: Sequence[Quantity], maps: str
+) -> Iterator[dict[str, Any]]:
+    """Save each figure for print, and yield what the page shows of it."""
+    if sweep.summary.empty:
+        return
+    for sheet in sheets(sweep.summary, varied):
+        rows = pd.concat(panel.rows for panel in sheet.panels)
+        bars = ", with 95% intervals" if rows["low"].notna().any() else ""
+        for quantity in quantities:
+            figure = draw(sheet, quantity, f"Means of {_seeds(rows)}{bars}. Map: {maps}.")
+            title, name = f"{quantity.label} by {sheet.x}", f"{quantity.name}-by-{sheet.name}"
+            svg = inline_svg(figure, title)
+            figure.set_layout_engine("none")  # Laying it out is half the cost of each copy.
+            files = {suffix: f"{FIGURES_FOLDER}/{name}.{suffix}" for suffix in _FORMATS}
+            for file in files.values():
+                save_figure(figure, sweep.folder / file)
+            yield {"title": title, "svg": svg, "files": files, "left_out": sheet.left_out}
+
+
+def _seeds(summary: pd.DataFrame) -> str:
+    counts = summary.loc[summary["measure"] == "subscriptions", "seeds"].tolist() or [0]
+    most = words.counted(max(counts), "seed")
+    return most if min(counts) == max(counts) else f"{min(counts)} to {most}"
+
+
+def _rows(
+    table: pd.DataFrame, measures: Sequence[str], *, signed: bool = False
+) -> list[dict[str, Any]]:
+    """Return a table of estimates as text, with a column for each measure."""
+    keys = list(table.columns[: list(table.columns).index("measure")])
+    rows: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for estimate in table[table["measure"].isin(measures)].to_dict("records"):
+        key = tuple(estimate[name] for name in keys)
+        blank = {"names": [*map(shown, key)], "seeds": 0, "cells": [None] * len(measures)}
+        row = rows.setdefault(key, blank)
+        row["seeds"] = max(row["seeds"], estimate["seeds"])
+        row["cells"][measures.index(estimate["measure"])] = _cell(estimate, signed=signed)
+    return list(rows.values())
+
+
+def _cell(estimate: dict[Any, Any], *, signed: bool) -> dict[str, Any]:
+    mean, reach = estimate["mean"], estimate["high"] - estimate["mean"]
+    scale, decimals = (100, 1) if estimate["measure"].endswith("_share") else (1, 2)
+    text = words.number(scale * mean, decimals)
+    if scale == 100 and not signed:
+        text = words.percent(mean)
+    return {
+        "mean": f"+{text}" if signed and round(scale * mean, decimals) > 0 else text,
+        "reach": "" if pd.isna(reach) else words.number(scale * reach, decimals),
+        "clear": signed and abs(mean) > reach,
+    }

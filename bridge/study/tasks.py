@@ -1,0 +1,166 @@
+"""The two things that a worker does: record a traffic, and plan one run on a recording.
+
+A task reads entries of a store and fills one folder, and knows nothing of where it runs.
+"""
+
+import json
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import pandas as pd
+
+from bridge.delivery.causes import CAUSES
+from bridge.errors import ToolError
+from bridge.files.atomic import write_text
+from bridge.pipeline.draft import Draft, describe
+from bridge.pipeline.driving import drive, lay_out
+from bridge.pipeline.planning import Planning
+from bridge.pipeline.plugins import Plugins
+from bridge.pipeline.setup import prepare
+from bridge.progress import Bars
+from bridge.runs.format import SUMO_FOLDER
+from bridge.study.design import PLAN
+from bridge.study.recipes import Recipe, toolchain
+from bridge.study.recordings import load_recording, recording_info, save_recording, watching_all
+from bridge.study.store import key_of
+from bridge.traffic.paths import PATHS_FILE
+from bridge.usage import Stopwatch, peak_megabytes
+
+RESULT_FILE = "result.json"
+
+Pulse = Callable[[], None]
+"""Is called often while SUMO runs, and raises if the task is no longer wanted."""
+
+
+class Task(Protocol):
+    """A piece of work that can be sent to another process or machine."""
+
+    @property
+    def inputs(self) -> frozenset[str]:
+        """The entries that it reads."""
+
+    @property
+    def entry(self) -> str:
+        """The entry that it makes."""
+
+    def perform(self, store: Path, out: Path, pulse: Pulse) -> None:
+        """Fill ``out``, given a folder that holds the inputs."""
+
+
+@dataclass(frozen=True)
+class Record:
+    """Drives one traffic past the RSUs of all the runs that share it."""
+
+    recipes: tuple[Recipe, ...]
+
+    @property
+    def inputs(self) -> frozenset[str]:
+        """The entries that it reads."""
+        return frozenset().union(*(recipe.inputs for recipe in self.recipes))
+
+    @property
+    def entry(self) -> str:
+        """The entry that it makes."""
+        return f"{self.recipes[0].traffic}/{key_of(self._needs())}"
+
+    def perform(self, store: Path, out: Path, pulse: Pulse) -> None:
+        """Write trips, contacts with every distinct range and, for the radio, paths."""
+        _check_toolchain(self.recipes[0])
+        stopwatch, folder = Stopwatch(), out / SUMO_FOLDER
+        with stopwatch.stage("map"):
+            distinct = {recipe.needs: recipe for recipe in self.recipes}.values()
+            setups = [prepare(recipe.scenario(store)) for recipe in distinct]
+            setup = watching_all(setups)
+        with stopwatch.stage("routes"):
+            for other in setups:
+                if other.scenario.subscriptions.file != setup.scenario.subscriptions.file:
+                    lay_out(other, folder)  # It refuses subscriptions of unknown vehicles.
+            traffic = lay_out(setup, folder)
+        with stopwatch.stage("observer"):
+            recording, ending = drive(setup, traffic, lambda news: pulse(), Bars())
+            stopwatch.add("sumo", ending.sumo_seconds or 0.0)
+        if (folder / PATHS_FILE).exists():
+            (folder / PATHS_FILE).rename(out / PATHS_FILE)
+        shutil.rmtree(folder)
+        info = {
+            "needs": self._needs(),
+            "traffic": describe(setup, traffic, ending)["traffic"],
+            "cpu_seconds": stopwatch.seconds,
+        }
+        save_recording(out, recording, setup.rsus, info)
+
+    def _needs(self) -> list[str]:
+        return sorted(frozenset().union(*(recipe.needs for recipe in self.recipes)))
+
+
+@dataclass(frozen=True)
+class Evaluate:
+    """Plans one run on a recording, and checks what the plans deliver."""
+
+    recipe: Recipe
+    recording: str
+
+    @property
+    def inputs(self) -> frozenset[str]:
+        """The entries that it reads."""
+        return self.recipe.inputs | {self.recording}
+
+    @property
+    def entry(self) -> str:
+        """The entry that it makes."""
+        return self.recipe.entry
+
+    def perform(self, store: Path, out: Path, pulse: Pulse) -> None:
+        """Write the run's results, its traffic's health and what it took."""
+        _check_toolchain(self.recipe)
+        stopwatch, folder = Stopwatch(), store / self.recording
+        info = recording_info(folder)
+        with stopwatch.stage("other"):
+            setup = prepare(self.recipe.scenario(store))
+            recording = load_recording(folder, setup.rsus)
+            planning = Planning(setup, Plugins(), stopwatch)
+            planning.replay(recording)
+            draft = Draft(setup, planning, recording, info, stopwatch)
+            tables = draft.tables(folder, Bars())
+        result = {
+            "plans": _plans(tables["results"], tables["outcomes"]),
+            "health": info["health"] if setup.scenario.simulate else {},
+            "usage": {"simulation": key_of(self.recording)[:8], **_usage(info, stopwatch)},
+        }
+        write_text(out / RESULT_FILE, json.dumps(result))
+
+
+def _check_toolchain(recipe: Recipe) -> None:
+    for name, version in toolchain().items():
+        if version != recipe.toolchain.get(name):
+            raise ToolError(
+                f"a worker has {name} {version}, and the sweep {recipe.toolchain.get(name)}: "
+                "install the same versions on every machine"
+            )
+
+
+def _plans(results: pd.DataFrame, outcomes: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Return the rows of a run's results, each with its count of misses by cause."""
+    misses = outcomes.value_counts([*PLAN, "cause"]).to_dict()
+    rows = results.astype(object).where(results.notna(), None).to_dict("records")
+    return [
+        row | {cause: misses.get((row["timing"], row["algorithm"], cause), 0) for cause in CAUSES}
+        for row in rows
+    ]
+
+
+def _usage(info: dict[str, Any], stopwatch: Stopwatch) -> dict[str, Any]:
+    traffic = info["cpu_seconds"]
+    seconds = {
+        "sumo_seconds": traffic["sumo"],
+        "recording_seconds": sum(traffic.values()) - traffic["sumo"],
+        "planning_seconds": sum(stopwatch.seconds.values()),
+    }
+    return {
+        **{name: round(spent, 2) for name, spent in seconds.items()},
+        "sumo_megabytes": info["traffic"]["sumo_peak_megabytes"],
+        "worker_megabytes": peak_megabytes(),
+    }

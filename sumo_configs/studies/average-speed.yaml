@@ -1,0 +1,21 @@
+# When is one assumed speed good enough? Delivery against that speed, the margin and the load.
+# Its traffic is all among that of under-sumo, whose store it can start from.
+base: tokyo
+set:
+  traffic: 1
+  timing: average-speed
+  algorithm: best
+vary:
+  - vehicles: [500, 2000]
+    average_speed.kmh: &speeds [20, 25, 30, 35, 40, 50, 60]
+  - vehicles: [500, 2000]
+    average_speed.kmh: [30, 40]
+    margin: &margins [30, 60, 120, 300, 600]
+  - vehicles: [5000, 10000, 20000]
+    average_speed.kmh: *speeds
+    seeds: 1
+  - vehicles: [5000, 10000, 20000]
+    average_speed.kmh: 30
+    margin: *margins
+    seeds: 1
+seeds: 3

@@ -1,0 +1,22 @@
+# The paper's questions under SUMO: predicted against delivered, from light traffic to its full
+# 20,000 vehicles. RSU counts share a simulation; the heavy ones jam, and get fewer seeds.
+base: tokyo
+set:
+  timing: [actual, average-speed]
+  algorithm: [min-cost, online, best]
+vary:
+  - traffic: [1, 2, 3]
+    vehicles: [500, 2000]
+  - traffic: [1, 2, 3]
+    vehicles: 2000
+    rsus: [159, 259, 359]
+  - traffic: [1a, 2a]
+    vehicles: 2000
+    seeds: 2
+  - traffic: [1, 2, 3]
+    vehicles: 5000
+    seeds: 1
+  - traffic: 1
+    vehicles: [10000, 20000]
+    seeds: 1
+seeds: 3
