@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from bridge.study.tables import Sweep
     from bridge.timing.model import TimingModel
     from bridge.traffic.trips import Trip
+    from bridge.veins.commands import export_veins, import_veins, run_veins
 
 __all__ = [
     "BridgeError",
@@ -34,12 +35,15 @@ __all__ = [
     "ToolError",
     "Trip",
     "delivery_curve",
+    "export_veins",
     "import_map",
+    "import_veins",
     "load_scenario",
     "observe",
     "place_rsus",
     "replan",
     "run",
+    "run_veins",
     "sweep",
     "write_report",
 ]
@@ -51,12 +55,15 @@ _HOMES = {
     "TimingModel": "timing.model",
     "Trip": "traffic.trips",
     "delivery_curve": "delivery.radio.channel",
+    "export_veins": "veins.commands",
     "import_map": "city.commands",
+    "import_veins": "veins.commands",
     "load_scenario": "scenario.loading",
     "observe": "pipeline.observe",
     "place_rsus": "city.commands",
     "replan": "pipeline.replan",
     "run": "pipeline.run",
+    "run_veins": "veins.commands",
     "sweep": "study.sweep",
     "write_report": "report.html",
 }

@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from bridge.cli import city, doctor, radio, run, sweep
+from bridge.cli import city, doctor, radio, run, sweep, veins
 from bridge.errors import BridgeError
 from bridge.versions import version_of
 from scheduler import ProblemError
@@ -21,6 +21,7 @@ app.command()(sweep.sweep)
 app.command("map")(city.map_)
 app.command()(city.layout)
 app.command()(radio.radio)
+app.add_typer(veins.app, name="veins")
 app.command()(doctor.doctor)
 
 

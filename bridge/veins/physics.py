@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
+import numpy as np
+
 from bridge.arrays import Floats
 from bridge.delivery.radio import propagation
 from bridge.delivery.radio.channel import Channel
@@ -40,7 +42,7 @@ def interference_distance(radius: Floats, radio: RadioSettings) -> int:
     channel = Channel(radio)
     power = channel.power_dbm(radius)
     above_noise = propagation.farthest(radio.noise_dbm - power, radio)
-    return math.ceil(max(above_noise.max(), channel.reach(power).max()))
+    return math.ceil(float(np.max([above_noise, channel.reach(power)])))
 
 
 def radio_xml(radio: RadioSettings, *, shadowing: bool) -> Element:

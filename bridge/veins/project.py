@@ -64,9 +64,12 @@ class Project:
         return round(self.last_step + self.step, 3)
 
     def label(self) -> str:
-        """Return a digest of the plan, by which its results are told from any other's."""
+        """Return a digest by which this project and its results are told from any other's."""
+        radio = self.radio.model_dump(exclude={"enabled"}, exclude_defaults=True)
+        places = self.rsus[["x", "y", "radius"]].to_numpy(float).tolist()
+        facts = repr([radio, places, dict(self.config.options), len(self.buildings), self.seed])
         documents = tostring(self._schedule_xml()) + tostring(self._subscriptions_xml())
-        return hashlib.sha256(documents).hexdigest()[:16]
+        return hashlib.sha256(facts.encode() + documents).hexdigest()[:16]
 
     def write(self, folder: Path) -> None:
         """Write the project. ``omnetpp.ini`` comes last, so a folder that has it is whole."""
@@ -126,14 +129,15 @@ class Project:
         """Return the rows as text, with start and end cut to the time that is simulated."""
         times = table[["start", "end"]].astype(float).clip(0, self.end)
         rows = pd.concat([table[ids], times], axis="columns")[times["start"] < times["end"]]
-        return [dict(zip(rows, map(str, row), strict=True)) for row in rows.to_numpy().tolist()]
+        return [{str(k): str(v) for k, v in row.items()} for row in rows.to_dict("records")]
 
     def _ini(self, playground: Playground, positions: Floats) -> str:
         """Fill in the template, with numbers alone: no user's text reaches the ini file."""
         radius = self.rsus["radius"].to_numpy(float)
         powers = physics.transmit_power_mw(radius, self.radio)
         text = (_TEMPLATE / f"{INI_FILE}.j2").read_text(encoding="utf-8")
-        return jinja2.Template(text, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
+        templates = jinja2.Environment(trim_blocks=True, undefined=jinja2.StrictUndefined)
+        return templates.from_string(text).render(
             label=self.label(),
             seed=self.seed % SUMO_SEEDS,
             config_file=CONFIG_FILE,

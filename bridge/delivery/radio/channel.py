@@ -1,6 +1,7 @@
 """The link budget: from transmit power and distance to the chance that a frame arrives."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,13 @@ from bridge.delivery.radio import propagation
 from bridge.delivery.radio.frames import decoding_chance
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.errors import InputError
+from bridge.files.settings import validate
 
 REFERENCE_POWER_MW = 6.0
 """Used where there is neither a power nor an RSU radius to derive one from."""
 
 _GRID_DB = 0.01
-_SNR_DB = np.arange(-2000, 9001) * _GRID_DB
+_SNR_DB = np.asarray(np.arange(-2000, 9001) * _GRID_DB, dtype=np.float64)
 _NEGLIGIBLE_CHANCE = 1e-6
 
 
@@ -52,22 +54,21 @@ class Channel:
         return np.asarray(self._chance[places.astype(np.intp)])
 
 
-def delivery_curve(
-    distances: Sequence[float], *, settings: RadioSettings | None = None
-) -> pd.DataFrame:
+def delivery_curve(distances: Sequence[float], **settings: Any) -> pd.DataFrame:
     """Return the share of frames that arrive over open ground, as columns distance, delivery.
 
     Args:
         distances: Horizontal distances from the RSU (m).
-        settings: The radio. With no ``power_mw`` it sends at 6 mW.
+        **settings: Any of the ``radio`` group, such as ``model="nakagami"``. With no ``power_mw``
+            it sends at 6 mW.
     """
-    settings = settings or RadioSettings()
+    radio = validate(RadioSettings, settings, source="radio")
     distance = np.asarray(distances, dtype=float)
     wrong = distance[~(np.isfinite(distance) & (distance >= 0))]
     if len(wrong):
         raise InputError(f"distances: {wrong[0]:g} is not a distance of 0 m or more")
-    power_dbm = 10 * np.log10(settings.power_mw or REFERENCE_POWER_MW)
-    delivery = Channel(settings).chance(power_dbm, distance)
+    power_dbm = 10 * np.log10(radio.power_mw or REFERENCE_POWER_MW)
+    delivery = Channel(radio).chance(power_dbm, distance)
     return pd.DataFrame({"distance": distance, "delivery": delivery})
 
 

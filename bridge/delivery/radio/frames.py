@@ -67,7 +67,7 @@ def next_frame(times: ArrayLike, settings: RadioSettings) -> Ints:
     broadcast in two changes nothing.
     """
     frames = np.asarray(times, dtype=float) * settings.frame_rate_hz
-    return np.ceil(frames - 1e-6).astype(np.int64)  # 0.1 + 0.2 s is frame 3, not frame 4.
+    return np.asarray(np.ceil(frames - 1e-6), np.int64)  # 0.1 + 0.2 s is frame 3, not 4.
 
 
 def air_time(settings: RadioSettings) -> float:

@@ -18,7 +18,7 @@ class Buildings:
         self._settings = settings
         owner = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
         self._rings = np.asarray(shapely.linearrings(np.concatenate(outlines), indices=owner))
-        self._tree = shapely.STRtree(shapely.polygons(self._rings))
+        self._tree = shapely.STRtree(self._rings)  # Searched by bounding box alone.
 
     def shadow(self, x: float, y: float, reach: float) -> "Shadow":
         """Return the shadow cast within ``reach`` (m) of an antenna at (x, y)."""

@@ -19,7 +19,7 @@ MODELS = {
 
 
 def delivery(distances, **settings):
-    return delivery_curve(distances, settings=RadioSettings(**settings))["delivery"].to_numpy()
+    return delivery_curve(distances, **settings)["delivery"].to_numpy()
 
 
 @pytest.mark.skipif(not REFERENCE.exists(), reason="needs ../shared/veins/pdr_vs_distance.csv")
@@ -27,7 +27,7 @@ def test_delivery_is_within_two_points_of_all_448_measurements_from_veins():
     measured = pd.read_csv(REFERENCE)
     assert len(measured) == 448
     for model, rows in measured.groupby("model"):
-        ours = delivery_curve(rows["distance_m"], settings=MODELS[model])["delivery"]
+        ours = delivery_curve(rows["distance_m"], **dict(MODELS[model]))["delivery"]
         np.testing.assert_allclose(ours, rows["received"] / rows["sent"], atol=0.02)
 
 
@@ -80,7 +80,7 @@ def test_nothing_arrives_beyond_the_reach_that_bounds_the_search(settings):
 def test_a_vehicle_right_under_the_antenna_hears_it(settings):
     level = settings.model_copy(update={"rsu_height": settings.vehicle_height})
     for radio in (settings, level):
-        assert delivery_curve([0], settings=radio)["delivery"][0] > 0.999
+        assert delivery_curve([0], **dict(radio))["delivery"][0] > 0.999
 
 
 @pytest.mark.parametrize("distance", [-1, float("nan"), float("inf")])

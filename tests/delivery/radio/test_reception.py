@@ -91,7 +91,7 @@ def test_first_receptions_are_distributed_as_if_every_frame_were_drawn(tmp_path,
     missed = 1.0
     for due in np.arange(0, 12, 1 / rate):
         x = -800 + 25 * times[times <= due][-1]
-        to_a, to_b = delivery_curve([-x, x + 1300], settings=settings)["delivery"]
+        to_a, to_b = delivery_curve([-x, x + 1300], **dict(settings))["delivery"]
         missed *= (1 - to_a * (2 <= due < 5 or 8 <= due < 11)) * (1 - to_b * (due < 7))
         assert (received <= due).mean() == pytest.approx(1 - missed, abs=0.025)
     assert 0.05 < missed < 0.8

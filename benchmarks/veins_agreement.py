@@ -1,0 +1,106 @@
+"""Compare the built-in radio with real Veins, on the same traffic, in outcomes and CPU time.
+
+    python benchmarks/veins_agreement.py --sumo-home SUMO_1_22 --district nishiwaseda.osm.gz
+
+OMNeT++, Veins and its SUMO are found as for `rsu-bridge veins run`. Both simulations listen on
+every interface, so run this in a network namespace.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from bridge.runs.run import Run
+from bridge.sumo_tools import HOME_VARIABLE
+from bridge.usage import cpu_seconds_of_children
+from bridge.veins.commands import COMPARISON_FILE, export_veins, import_veins
+from bridge.veins.installation import find_installation
+from bridge.veins.project import RESULTS_FOLDER
+from bridge.veins.settings import VeinsSettings
+from bridge.veins.simulation import compile_project, simulate
+
+# A plan that is often wrong, so that many subscriptions hang on the edge of a range.
+PLAN = {"timing": "average-speed", "algorithm": "min-cost", "radio.enabled": True}
+DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "3"}
+
+
+def cases(district: Path | None) -> dict[str, dict[str, object]]:
+    """Return the settings that each case changes in the demo."""
+    found: dict[str, dict[str, object]] = {
+        "demo": {},
+        "demo, nakagami": {"radio.model": "nakagami"},
+        "demo, two-ray": {"radio.model": "two-ray"},
+    }
+    if district:
+        in_district = {"map": str(district.absolute()), **DISTRICT}
+        found["district"] = in_district
+        found["district, buildings"] = in_district | {"radio.buildings": True}
+    return found
+
+
+def cpu_seconds(function: Callable[..., object], *args: object, **options: object) -> float:
+    """Return the CPU time of the processes that a call starts and waits for."""
+    before = cpu_seconds_of_children()
+    function(*args, **options)
+    return cpu_seconds_of_children() - before
+
+
+def compare(settings: dict[str, object], sumo_home: Path, folder: Path) -> dict[str, object]:
+    """Run one case with the built-in radio and in Veins."""
+    command = [Path(sys.executable).with_name("rsu-bridge"), "run", "demo", "--out", folder]
+    command += [f"--set={name}={json.dumps(value)}" for name, value in settings.items()]
+    environment = os.environ | {HOME_VARIABLE: str(sumo_home)}
+    whole = cpu_seconds(
+        subprocess.run, command, env=environment, check=True, stdout=subprocess.DEVNULL
+    )
+    run, installation = Run(folder), find_installation(VeinsSettings())
+    project = export_veins(run)
+    compile_project(project, installation)
+    veins = cpu_seconds(simulate, project, installation)
+    summary = import_veins(run).iloc[0]
+    times = pd.read_csv(project / RESULTS_FOLDER / COMPARISON_FILE)
+    outcomes, stages = run.outcomes, run.info["cpu_seconds"]
+    simulation = stages["sumo"] + stages["observer"] + stages["radio"]
+    return {
+        "subscriptions": len(outcomes),
+        "same traffic": summary["same_contacts"],
+        "disc %": 100 * outcomes["actual_contact"].mean(),
+        "built-in %": 100 * outcomes["actual_radio"].mean(),
+        "Veins %": 100 * outcomes["actual_veins"].mean(),
+        "same outcome %": 100 * (outcomes["actual_radio"] == outcomes["actual_veins"]).mean(),
+        "first frame within 1 s %": 100
+        * ((times["veins"] - times["built_in"]).dropna().abs() <= 1).mean(),
+        "Veins s": veins,
+        "simulation s": simulation,
+        "command s": whole,
+        "Veins / simulation": veins / simulation,
+        "Veins / command": veins / whole,
+    }
+
+
+def main() -> None:
+    """Print a row for each case and seed."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sumo-home", type=Path, required=True, help="the SUMO that Veins uses")
+    parser.add_argument("--district", type=Path, help="an OSM file with buildings")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--cases", nargs="+", help="the names of the cases to run")
+    arguments = parser.parse_args()
+    rows = []
+    for case, settings in cases(arguments.district).items():
+        for seed in arguments.seeds if case in (arguments.cases or [case]) else ():
+            with tempfile.TemporaryDirectory() as scratch:
+                row = compare(PLAN | settings | {"seed": seed}, arguments.sumo_home, Path(scratch))
+            rows.append({"case": case, "seed": seed, **row})
+    print(pd.DataFrame(rows).round(2).to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Sets Veins' receptions beside the built-in radio's, on the traffic that Veins drove.
+
+Veins needs an older SUMO than ours, and two versions drive the same routes differently. Judging
+the built-in radio on the trace of Veins' own SUMO keeps that difference out of the comparison.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bridge.delivery.radio.reception import Reception
+from bridge.errors import InputError
+from bridge.traffic.messages import Ending
+from bridge.traffic.paths import PATHS_FILE, Paths, PathWriter
+from bridge.traffic.recording import Recorder
+from bridge.traffic.trace import read_trace
+from bridge.veins.project import RESULTS_FOLDER, TRACE_FILE, Project
+
+
+def judge_trace(folder: Path, project: Project) -> tuple["pd.Series[float]", pd.DataFrame]:
+    """Return the built-in radio's first receptions, and the contacts, in a project's trace."""
+    trace = folder / RESULTS_FOLDER / TRACE_FILE
+    if not trace.is_file():
+        raise InputError(f"{trace}: there is no such file; Veins' SUMO writes it as it drives")
+    discs = np.ascontiguousarray(project.rsus[["x", "y", "radius"]], float)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, PATHS_FILE)
+        with file.open("wb") as stream:
+            writer = PathWriter(stream)
+            news, distances = read_trace(trace, None, discs, writer)
+            writer.flush()
+        paths = Paths(file, tuple(departure.vehicle for departure in news.departures), project.step)
+        reception = Reception(
+            paths, project.rsus, project.radio, buildings=project.buildings, seed=project.seed
+        )
+    recorder = Recorder(pd.Index(project.rsus["rsu"]))
+    recorder.add(news)
+    contacts = recorder.finish(Ending(news.time), distances).contacts
+    return reception.first(project.broadcasts, project.subscriptions), contacts
+
+
+def shared_contacts(ours: pd.DataFrame, theirs: pd.DataFrame, step: float) -> float:
+    """Return the share of contacts that begin and end within ``step`` (s) in both tables."""
+    most = max(len(ours), len(theirs))
+    if ours.empty or theirs.empty:
+        return float(most == 0)
+    types = {"vehicle": object, "rsu": object, "enter": float}
+    ours, theirs = (table.astype(types).sort_values("enter") for table in (ours, theirs))
+    pairs = pd.merge_asof(
+        ours, theirs, on="enter", by=["vehicle", "rsu"], tolerance=step, direction="nearest"
+    )
+    return int(((pairs["leave_x"] - pairs["leave_y"]).abs() <= step * 1.001).sum()) / most

@@ -1,0 +1,96 @@
+"""Chooses one of a run's plans, and gathers what Veins needs to judge it."""
+
+import json
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from bridge.errors import InputError
+from bridge.files.atomic import write_text
+from bridge.runs.contents import buildings_of
+from bridge.runs.format import SUMO_FOLDER
+from bridge.runs.run import Run
+from bridge.traffic.config import CONFIG_FILE, Config
+from bridge.traffic.subscriptions import validity
+from bridge.veins.physics import check_radio
+from bridge.veins.project import Project
+
+VEINS_FOLDER = "veins"
+_PLAN_FILE = "plan.json"
+
+
+class PlanName(NamedTuple):
+    """Which of a run's plans is meant."""
+
+    timing: str
+    algorithm: str
+
+    def __str__(self) -> str:
+        return f"{self.timing} / {self.algorithm}"
+
+    def rows(self, table: pd.DataFrame) -> "pd.Series[bool]":
+        """Say which rows of a run's table are this plan's."""
+        return (table["timing"] == self.timing) & (table["algorithm"] == self.algorithm)
+
+    def folder(self, run: Run) -> Path:
+        """Return the usual place of its project."""
+        return run.folder / VEINS_FOLDER / re.sub(r"[^\w+-]", "_", "_".join(self))
+
+    def write(self, folder: Path) -> None:
+        """Note in a project which plan it holds."""
+        write_text(folder / _PLAN_FILE, json.dumps(self._asdict(), ensure_ascii=False) + "\n")
+
+    @classmethod
+    def read(cls, folder: Path) -> "PlanName":
+        """Return the plan that a project holds."""
+        try:
+            return cls(**json.loads((folder / _PLAN_FILE).read_bytes()))
+        except (OSError, ValueError, TypeError):
+            raise InputError(
+                f"{folder}: it has no {_PLAN_FILE} as `rsu-bridge veins export` writes it"
+            ) from None
+
+
+def choose_plan(run: Run, timing: str | None, algorithm: str | None) -> PlanName:
+    """Return, of the plans that fit, the one that delivers most by the run's rule, at least cost.
+
+    Plans made with hindsight (the `actual` timing model) come last.
+    """
+    plans = run.results
+    for column, wanted in (("timing", timing), ("algorithm", algorithm)):
+        if wanted is not None:
+            plans = plans[plans[column] == wanted]
+    if plans.empty:
+        known = ", ".join(map(str, map(PlanName, run.results["timing"], run.results["algorithm"])))
+        wanted = f"{timing or 'any timing'} / {algorithm or 'any algorithm'}"
+        raise InputError(f"{run.folder}: it has no plan {wanted}; its plans are {known}")
+    order = ["hindsight", f"actual_{run.scenario.delivery.rule}", "cost"]
+    plans = plans.assign(hindsight=plans["model"] == "actual")
+    best = plans.sort_values(order, ascending=[True, False, True]).iloc[0]
+    return PlanName(best["timing"], best["algorithm"])
+
+
+def project_of(run: Run, plan: PlanName) -> Project:
+    """Return one of a run's plans, with the run's traffic and radio."""
+    sumo, radio = run.folder / SUMO_FOLDER, run.scenario.radio
+    if not (sumo / CONFIG_FILE).is_file():
+        raise InputError(f"{run.folder}: it was not driven in SUMO, so Veins cannot drive it again")
+    check_radio(radio)
+    buildings = buildings_of(run) if radio.buildings else []
+    if buildings is None:
+        raise InputError(
+            f"{run.folder}: radio.buildings is set, but the run keeps no buildings; "
+            "make it with --set radio.enabled=true"
+        )
+    return Project(
+        config=Config.read(sumo),
+        last_step=run.health.end,
+        rsus=run.rsus,
+        broadcasts=run.broadcasts[plan.rows(run.broadcasts)],
+        subscriptions=validity(run.subscriptions, run.events),
+        radio=radio,
+        buildings=buildings,
+        seed=run.scenario.seed,
+    )
