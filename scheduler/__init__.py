@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from scheduler.online import OnlinePlanner
     from scheduler.problem import Problem
     from scheduler.scoring import Schedule, score
-    from scheduler.solving import Algorithm, solve
+    from scheduler.solving import Algorithm, solve, upper_bound
 
 __all__ = [
     "ALGORITHMS",
@@ -26,6 +26,7 @@ __all__ = [
     "Schedule",
     "score",
     "solve",
+    "upper_bound",
 ]
 
 _HOMES = {
@@ -35,6 +36,7 @@ _HOMES = {
     "Schedule": "scoring",
     "score": "scoring",
     "solve": "solving",
+    "upper_bound": "solving",
 }
 
 

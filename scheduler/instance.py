@@ -126,6 +126,10 @@ class Instance:
         air = broadcasts.merged()
         return float((self.cost[air.rsu] * (air.end - air.start)).sum() * self.minutes)
 
+    def merit(self, broadcasts: Spans) -> tuple[int, float]:
+        """Return a key that is higher for more matches, and then for less cost."""
+        return len(self.matches(broadcasts)), -self.price(broadcasts)
+
 
 def changes(values: npt.NDArray[np.generic]) -> Flags:
     """Return where each run of equal values begins."""

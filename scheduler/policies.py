@@ -1,5 +1,6 @@
 """What an online planner does at a slot boundary that brings new windows."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,14 @@ from scheduler import slots
 from scheduler.instance import Instance, Spans, Windows
 from scheduler.options import Options
 from scheduler.paper.min_cost import choose_chunks
+from scheduler.pricing.cells import usable
+from scheduler.pricing.search import Search
+from scheduler.pricing.sweep import Plan
 from scheduler.slots import Ints
+
+_SWEEPS = 300
+"""For a replan in which every window is new. So the total work follows the windows."""
+_LEAST_SWEEPS = 4
 
 
 class Deferring:
@@ -70,6 +78,66 @@ class Immediate(Deferring):
         self.commit_chunks(np.ones(len(self.planned), dtype=bool))
 
 
+class Negotiating(Deferring):
+    """``best-online``: replans with ``best``, starting from the last plan and its prices.
+
+    Its chunks are single windows, so only windows that have begun are committed. A committed
+    broadcast is free to other windows of its event.
+    """
+
+    def __init__(self, options: Options) -> None:
+        super().__init__()
+        self._options = options
+        self._random = np.random.default_rng(options.seed)
+        self._worth = np.empty(0)
+        """By subscription; NaN for those not yet seen."""
+        self._toll_keys, self._toll_rates = np.zeros(1, np.int64), np.zeros(1)
+        """The last plan's cells, by RSU and slot from ``self._then``, and their toll per slot."""
+        self._then = 0
+
+    def plan(self, ahead: Instance, on_air: Spans, now: int) -> Spans:
+        """Return one window for each subscription that can be matched."""
+        self.taken_by = np.full(ahead.subscriptions, -1)
+        ahead = usable(ahead)
+        if not len(ahead.windows):
+            return Spans.none()
+        search = Search(ahead, self._random, on_air)
+        news = self._resume(search, now)
+        search.plan = Plan.covering(search.cells, ahead.windows.within(self.planned.shifted(-now)))
+        budget = max(self._options.spendable - ahead.price(self.committed), 0.0)
+        sweeps = max(_SWEEPS * news, _LEAST_SWEEPS) * self._options.effort
+        search.negotiate(math.ceil(sweeps), budget)
+        search.settle(budget)
+        self._remember(search, now)
+        chosen = ahead.windows[search.chosen()]
+        self.taken_by[chosen.subscription] = np.arange(len(chosen))
+        return Spans.join([chosen])
+
+    def _resume(self, search: Search, now: int) -> float:
+        """Give a search the last prices, and return the share of its windows that are new."""
+        cells, count = search.cells, len(search.worth)
+        self._worth = np.append(self._worth, np.full(max(count - len(self._worth), 0), np.nan))
+        new = np.isnan(self._worth[:count])
+        search.worth = np.where(new, search.worth, self._worth[:count])
+        keys = _cell_keys(cells.rsu, cells.start + now - self._then)
+        rate = self._toll_rates[np.searchsorted(self._toll_keys, keys, side="right") - 1]
+        search.toll = rate * cells.length
+        return float(new[cells.subscription].mean())
+
+    def _remember(self, search: Search, now: int) -> None:
+        cells = search.cells
+        self._worth[cells.subscription] = search.worth[cells.subscription]
+        self._toll_keys, self._then = _cell_keys(cells.rsu, cells.start), now
+        self._toll_rates = search.toll / np.maximum(cells.length, 1)
+
+
+def _cell_keys(rsu: Ints, slot: Ints) -> Ints:
+    """Return keys that sort by RSU and time. An RSU's last cell has no length and no toll."""
+    return rsu * (slots.MAX_SLOTS + 1) + np.clip(slot, 0, slots.MAX_SLOTS)
+
+
 def make_policy(algorithm: str, options: Options) -> Deferring:
     """Return the policy of an online algorithm."""
+    if algorithm == "best-online":
+        return Negotiating(options)
     return Immediate() if algorithm == "online-immediate" else Deferring()

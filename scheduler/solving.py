@@ -1,5 +1,7 @@
 """One call for every algorithm."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import pandas as pd
@@ -9,6 +11,8 @@ from scheduler.online import OnlinePlanner, replay
 from scheduler.options import ALGORITHMS, ONLINE_ALGORITHMS, Options
 from scheduler.paper.max_sub import max_sub
 from scheduler.paper.min_cost import min_cost
+from scheduler.pricing.best import best
+from scheduler.pricing.bound import most_matches
 from scheduler.problem import Problem
 from scheduler.scoring import Schedule, score
 
@@ -53,7 +57,19 @@ def solve(
             problem.rsus, algorithm, slot=problem.slot, seed=seed, effort=effort, budget=budget
         )
         return score(problem, replay(problem, planner))
-    if algorithm not in ("max-sub", "min-cost"):
-        raise NotImplementedError(f"{algorithm} with {options}")
-    plan = max_sub if algorithm == "max-sub" else min_cost
-    return score(problem, problem._table(plan(problem._instance)))
+    if algorithm == "exact":
+        from scheduler.exact import exact  # HiGHS loads only for those who ask for it.
+
+        broadcasts, gap = exact(problem._instance, options)
+        return replace(score(problem, problem._table(broadcasts)), gap=gap)
+    offline = {"max-sub": max_sub, "min-cost": min_cost, "best": partial(best, options=options)}
+    return score(problem, problem._table(offline[algorithm](problem._instance)))
+
+
+def upper_bound(problem: Problem, *, budget: float | None = None) -> int:
+    """Return a number of matches that no schedule can exceed, within ``budget`` if one is given.
+
+    Where a schedule comes close to it, no algorithm can do much better, and only more RSUs,
+    capacity or budget would help.
+    """
+    return most_matches(problem._instance, Options(budget=budget).spendable)
