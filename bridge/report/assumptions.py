@@ -10,9 +10,8 @@ from bridge.report.axes import Axis, points
 from bridge.runs.run import Run
 from bridge.timing.settings import PaperSettings
 
-_FEWEST_PASSES = 10
-"""Fewer say nothing of a 10th or 90th percentile."""
-_QUANTILES = ("p10", "p50", "p90")
+_FEWEST_PASSES, _LEAST_SHARE = 10, 0.005
+"""A band of distance with fewer holds only a few vehicles, and its percentiles are noise."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,8 @@ class ErrorChart:
 def error_charts(run: Run) -> list[ErrorChart]:
     """Chart each model once, as margins do not change estimates, and all on the same axes."""
     errors = run.timing_errors.merge(run.results.drop_duplicates("model")[["timing", "model"]])
-    enough = errors["passes"] >= _FEWEST_PASSES
+    least = _LEAST_SHARE * errors.groupby("model")["passes"].transform("sum")
+    enough = errors["passes"] >= least.clip(lower=_FEWEST_PASSES)
     errors = errors[enough] if enough.sum() > errors["model"].nunique() else errors
     if errors.empty:
         return []

@@ -39,7 +39,7 @@ class Axis:
     def ratio(cls, title: str, low: float, high: float) -> Self:
         """Span positive values, with some room at both ends, so that equal ratios look equal."""
         low, high = low / 1.25, high * 1.25
-        factors = _ROUND[:-1] if high / low < 200 else (1,)
+        factors = (1, 2, 3, 5) if high / low < 15 else (1, 2, 5) if high / low < 200 else (1,)
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         ticks = (factor * 10.0**power for power in powers for factor in factors)
         inside = tuple(tick for tick in ticks if low <= tick <= high)

@@ -10,6 +10,7 @@ from bridge.timing.settings import ACTUAL
 
 NEARLY = 0.98
 """A plan that delivers this share of the most that any does is as good, and is judged by cost."""
+ROLE_NAMES = {"paper": "The paper's plan", "use": "Use this", "ideal": "The ideal"}
 
 _PAPER_MODELS = ("average-speed", "paper")
 _PAPER_ALGORITHMS = ("min-cost", "max-sub", "online", "online-immediate")
@@ -86,6 +87,11 @@ class Comparison:
         return min(self.plans, key=_distance_from_paper)
 
     @property
+    def paper(self) -> Result | None:
+        """The paper's plan, if the run has one."""
+        return self.headline if self.headline.is_papers else None
+
+    @property
     def advised(self) -> Result | None:
         """The plan to use, unless none without hindsight delivers anything within the budget."""
         plans = [plan for plan in self.affordable(self.practical) if plan.delivered]
@@ -101,9 +107,8 @@ class Comparison:
     @property
     def roles(self) -> dict[Result, str]:
         """A word for each of the paper's plan, the plan to use and the ideal."""
-        paper = self.headline if self.headline.is_papers else None
         advised = self.advised if self.simulated else None
-        roles = {paper: "paper", advised: "use", self.ideal: "ideal"}
+        roles = {self.paper: "paper", advised: "use", self.ideal: "ideal"}
         return {plan: role for plan, role in roles.items() if plan}
 
     @property

@@ -34,7 +34,7 @@ def finding(comparison: Comparison) -> Statement:
             "No subscriptions were issued, so there was nothing to deliver.",
             "Check that vehicles departed, and the settings under `subscriptions`.",
         )
-    subject = "The paper's plan" if plan.is_papers else f"The plan {plan.name}"
+    subject = "The paper's plan" if comparison.paper else f"The plan {plan.name}"
     if plan.model == ACTUAL:
         subject = f"With hindsight, {plan.algorithm}"
     predicted = f"{percent(plan.predicted, total)} of {counted(total, 'subscription')}"
@@ -76,7 +76,8 @@ def advice(comparison: Comparison) -> Statement | None:
             f"On paper, choose {plan.name}.",
             f"It predicts {figures}. Run with `simulate: true` to see whether that holds.",
         )
-    detail = f"It delivered {figures}."
+    subject = "That is the paper's plan, and it" if plan is comparison.paper else "It"
+    detail = f"{subject} delivered {figures}."
     if ideal := comparison.ideal:
         detail += (
             f" The ideal, which needs hindsight, delivered {percent(ideal.delivered, total)} "

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from bridge.report.comparison import Comparison
 from bridge.report.words import counted, percent
 
+_TIMING = "better timing"
+
 
 @dataclass(frozen=True)
 class Step:
@@ -40,7 +42,7 @@ def headroom(comparison: Comparison) -> Headroom:
         ):
             found = max(plan.predicted for plan in rivals)
             levels.append(("Best schedule found", found, "a better algorithm"))
-            remedy = "better timing"
+            remedy = _TIMING
     if comparison.simulated and (practical := comparison.affordable(comparison.practical)):
         most = max(plan.delivered for plan in practical)
         levels.append(("Most delivered without hindsight", most, remedy))
@@ -49,14 +51,18 @@ def headroom(comparison: Comparison) -> Headroom:
     for label, count, remedy in levels:
         steps.append(Step(label, count, max(before - count, 0), remedy))
         before = count
-    return Headroom(basis.timing, steps, _verdict(steps, comparison.subscriptions))
+    return Headroom(basis.timing, steps, _verdict(steps, comparison))
 
 
-def _verdict(steps: list[Step], total: int) -> str:
+def _verdict(steps: list[Step], comparison: Comparison) -> str:
     worst = max(steps, key=lambda step: step.lost)
     if not worst.lost:
         return "Neither more RSUs nor a better algorithm would serve more subscriptions."
-    return (
+    share = percent(worst.lost, comparison.subscriptions)
+    verdict = (
         f"The most is to be gained from {worst.remedy}: "
-        f"up to {counted(worst.lost, 'subscription')} ({percent(worst.lost, total)})."
+        f"up to {counted(worst.lost, 'subscription')} ({share})."
     )
+    if worst.remedy == _TIMING and all(plan.model != "live" for plan in comparison.plans):
+        verdict += " To try it: `rsu-bridge replan RUN --timing actual,live --algorithm best`."
+    return verdict

@@ -10,7 +10,7 @@ from bridge.city.geojson import write_points
 from bridge.city.network import load_network
 from bridge.files.atomic import write_text
 from bridge.report import assumptions, findings
-from bridge.report.comparison import Comparison, Result
+from bridge.report.comparison import ROLE_NAMES, Comparison, Result
 from bridge.report.deliveries import by_rsu, disc_against_radio
 from bridge.report.headroom import headroom
 from bridge.report.page import render
@@ -56,6 +56,7 @@ def _plans(run: Run, comparison: Comparison) -> dict[str, Any]:
         "comparison": comparison,
         "total": total,
         "roles": comparison.roles if total else {},
+        "role_names": ROLE_NAMES,
         "findings": findings,
         "headroom": headroom(comparison),
         "tradeoff": tradeoff(comparison) if total else None,

@@ -1,24 +1,51 @@
 """The chart of delivery against cost."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bridge.report.axes import Axis, points
-from bridge.report.comparison import Comparison, Result
+from bridge.report.comparison import ROLE_NAMES, Comparison, Result
 
-_WIDE_RANGE = 6
-_LABEL_ROOM = (6.0, 5.0)
-"""Percent of the chart, across and down, that a margin's label takes."""
+_WIDE_RANGE = 4
+"""The ratio of costs beyond which their axis is logarithmic."""
+_LINE = 8.0
+"""Percent of the chart's height that a label takes, with the gap to its dot."""
+_LETTER, _PHONE_LETTER = 1.1, 2.8
+"""Percent of the chart's width that a letter takes."""
 
 
-@dataclass(frozen=True)
-class Dot:
+class Dot(NamedTuple):
     """A plan, in percent from the left and from the top."""
 
     plan: Result
     x: float
     y: float
+
+
+class Label(NamedTuple):
+    """Words beside a dot. ``side`` is 1 for right and -1 for left, ``level`` 1 for below."""
+
+    dot: Dot
+    text: str
+    side: int
+    level: int
+
+    def covers(self, x: float, y: float, letter: float = _LETTER) -> bool:
+        """Say whether a point lies under the label."""
+        across, down = (x - self.dot.x) * self.side, (y - self.dot.y) * self.level
+        return -1 <= across <= letter * len(self.text) + 1 and 1 <= down <= _LINE + 1
+
+    def meets(self, other: "Label", letter: float) -> bool:
+        """Say whether two labels overlap."""
+        (x, y), (other_x, other_y) = self._middle(letter), other._middle(letter)
+        reach = letter * (len(self.text) + len(other.text)) / 2
+        return abs(x - other_x) < reach and abs(y - other_y) < 0.7 * _LINE
+
+    def _middle(self, letter: float) -> tuple[float, float]:
+        width = letter * len(self.text)
+        return self.dot.x + self.side * width / 2, self.dot.y + self.level * 0.7 * _LINE
 
 
 @dataclass(frozen=True)
@@ -28,16 +55,12 @@ class Tradeoff:
     x: Axis
     y: Axis
     dots: list[Dot]
+    """In the order to draw them, with the plans that have a role on top."""
     lines: list[tuple[str, str]]
     """Each line's timing model, and its points."""
-    labelled: list[Dot]
-    """The dots that have room to state their margin."""
-
-    def anchor(self, dot: Dot, named: Container[Result]) -> str:
-        """Say which end of its name stands over a dot: away from the edge and from other names."""
-        level = [d for d in self.dots if d.plan in named and abs(d.y - dot.y) < _LABEL_ROOM[1]]
-        leftmost = len(level) > 1 and dot is min(level, key=lambda other: other.x)
-        return "end" if leftmost or dot.x > 80 else "start"
+    names: list[Label]
+    margins: list[Label]
+    """As many as there is room for."""
 
 
 def tradeoff(comparison: Comparison) -> Tradeoff:
@@ -58,12 +81,36 @@ def tradeoff(comparison: Comparison) -> Tradeoff:
     for plan, place in places.items():
         families[plan.model, plan.algorithm].append(place)
     lines = [(key[0], points(x, y, line)) for key, line in families.items() if len(line) > 1]
+
+    roles = comparison.roles
     dots = [Dot(plan, x.across(cost), y.down(share)) for plan, (cost, share) in places.items()]
-    return Tradeoff(x, y, dots, lines, [d for d in dots if d.plan.margin and _has_room(d, dots)])
+    dots.sort(key=lambda dot: (dot.plan in roles, dot.x))
+    names: list[Label] = []
+    for dot in (dot for dot in dots if dot.plan in roles):
+        names.append(_name(dot, ROLE_NAMES[roles[dot.plan]], dots, names))
+    return Tradeoff(x, y, dots, lines, names, _margins(dots, names))
 
 
-def _has_room(dot: Dot, dots: list[Dot]) -> bool:
-    """Say whether the space to the lower right of a dot is free of the others."""
-    across, down = _LABEL_ROOM
-    others = (other for other in dots if other is not dot)
-    return not any(0 <= o.x - dot.x < across and -down / 2 < o.y - dot.y < down for o in others)
+def _name(dot: Dot, text: str, dots: Sequence[Dot], taken: Sequence[Label]) -> Label:
+    """Choose the corner that fits a phone, and hides the fewest dots."""
+
+    def faults(label: Label) -> tuple[bool, bool, int]:
+        end = dot.x + label.side * _PHONE_LETTER * len(text)
+        return (
+            not -18 <= end <= 108 or dot.y + label.level * _LINE > 100,
+            any(label.meets(other, _PHONE_LETTER) for other in taken),
+            sum(label.covers(other.x, other.y) for other in dots),
+        )
+
+    sides = (1, -1) if taken else (-1, 1)  # From left to right, so the first makes room.
+    return min((Label(dot, text, side, level) for level in (-1, 1) for side in sides), key=faults)
+
+
+def _margins(dots: Sequence[Dot], names: Sequence[Label]) -> list[Label]:
+    labels: list[Label] = []
+    for dot in (dot for dot in reversed(dots) if dot.plan.margin):
+        label = Label(dot, f"+{dot.plan.margin:g}", 1, 1)
+        hides = any(label.covers(other.x, other.y) for other in dots)
+        if not (hides or any(label.meets(other, _LETTER) for other in (*names, *labels))):
+            labels.append(label)
+    return labels

@@ -12,7 +12,8 @@ def percent(part: float | None, whole: float = 1) -> str:
     share = 100 * part / whole
     if share in (0, 100):
         return f"{share:.0f}%"
-    return f"{min(max(share, 0.1), 99.9) if 0 < share < 100 else share:.1f}%"
+    rounded = math.floor(10 * share + 0.5 + 1e-9) / 10  # Halves go up, as they do by hand.
+    return f"{min(max(rounded, 0.1), 99.9) if 0 < share < 100 else rounded:.1f}%"
 
 
 def number(value: float | None, decimals: int = 0) -> str:

@@ -1,0 +1,102 @@
+import pytest
+
+from bridge.report.findings import advice, finding
+from bridge.report.headroom import headroom
+from tests.report.by_hand import comparison
+
+
+def test_hindsight_is_never_advised_however_good():
+    plans = comparison(("actual", "best", 1000, 1), ("average-speed", "best", 400, 900))
+    assert plans.advised.timing == "average-speed"
+    assert plans.ideal.timing == "actual"
+
+
+@pytest.mark.parametrize(("delivered", "advised"), [(980, "learned"), (979, "average-speed+300")])
+def test_a_cheaper_plan_wins_only_if_it_delivers_98_percent_of_the_most(delivered, advised):
+    plans = comparison(
+        ("average-speed+300", "best", 1000, 900), ("learned", "best", delivered, 200)
+    )
+    assert plans.advised.timing == advised
+
+
+def test_a_plan_over_the_budget_is_neither_advised_nor_the_ideal():
+    plans = comparison(
+        ("actual", "max-sub", 1000, 900),
+        ("actual", "exact", 700, 500),
+        ("paper", "max-sub", 900, 501),
+        ("paper", "best", 300, 500),
+        budget=500,
+    )
+    assert (plans.advised.algorithm, plans.ideal.algorithm) == ("best", "exact")
+
+
+@pytest.mark.parametrize(
+    ("plans", "reason"),
+    [
+        (comparison(("actual", "best", 1000, 1)), "needs hindsight"),
+        (comparison(("paper", "max-sub", 900, 501), budget=500), "over the budget"),
+        (comparison(("paper", "max-sub", 0, 501)), "none served a single subscription"),
+    ],
+)
+def test_the_user_is_told_why_no_plan_is_advised(plans, reason):
+    assert advice(plans).claim == "No plan here can be recommended."
+    assert reason in advice(plans).detail
+
+
+@pytest.mark.parametrize(
+    ("timing", "algorithm", "subject"),
+    [
+        ("average-speed", "min-cost", "The paper's plan"),
+        ("paper", "online", "The paper's plan"),
+        ("average-speed+30", "min-cost", "The plan average-speed+30 with min-cost"),
+        ("average-speed", "best", "The plan average-speed with best"),
+        ("mine", "min-cost", "The plan mine with min-cost"),
+        ("actual", "min-cost", "With hindsight, min-cost"),
+    ],
+)
+def test_the_paper_is_named_only_for_its_own_timing_and_algorithms(timing, algorithm, subject):
+    plans = comparison(("actual", "best", 1000, 1), (timing, algorithm, 471, 10, 999))
+    expected = f"{subject} predicted 99.9% of 1,000 subscriptions and delivered 47.1%."
+    assert finding(plans).claim == expected
+
+
+def test_a_long_list_is_cut_to_the_best_of_each_timing_and_keeps_the_papers_plan():
+    timings = ["actual", "average-speed", "average-speed+30", "speed-limit", "live"]
+    delivered = {"max-sub": 500, "min-cost": 600, "online": 400, "best": 700}
+    plans = comparison(
+        *(
+            (t, a, count + 50 * n, 10)
+            for n, t in enumerate(timings)
+            for a, count in delivered.items()
+        )
+    )
+    assert [plan.name for plan in plans.featured] == [
+        "actual with best",
+        "average-speed with min-cost",
+        "average-speed+30 with best",
+        "speed-limit with best",
+        "live with best",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("reachable", "bound", "found", "delivered", "remedy"),
+    [
+        (700, 690, 680, 670, "more RSUs"),
+        (990, 690, 680, 670, "more capacity"),
+        (990, 980, 680, 670, "a better algorithm"),
+        (990, 980, 970, 670, "better timing"),
+    ],
+)
+def test_the_bound_tells_which_remedy_gains_the_most(reachable, bound, found, delivered, remedy):
+    ideal, real = ("actual", "best", found, 1, found), ("live", "best", delivered, 1)
+    room = headroom(comparison(ideal, real, reachable=reachable, bound=bound))
+    assert (
+        room.verdict == f"The most is to be gained from {remedy}: up to 300 subscriptions (30.0%)."
+    )
+    assert sum(step.lost for step in room.steps) == 1000 - delivered
+
+
+def test_without_a_bound_the_algorithm_is_neither_blamed_nor_cleared():
+    room = headroom(comparison(("live", "best", 900, 1), reachable=990, bound=None))
+    assert [(s.remedy, s.lost) for s in room.steps] == [("more RSUs", 10), ("a better plan", 90)]
