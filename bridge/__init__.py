@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from bridge.pipeline.observe import observe
     from bridge.pipeline.replan import replan
     from bridge.pipeline.run import run
+    from bridge.pipeline.schedule import schedule
     from bridge.report.html import write_report
     from bridge.runs.run import Run
     from bridge.scenario.loading import load_scenario
@@ -43,6 +44,7 @@ __all__ = [
     "place_rsus",
     "replan",
     "run",
+    "schedule",
     "run_veins",
     "sweep",
     "write_report",
@@ -63,6 +65,7 @@ _HOMES = {
     "place_rsus": "city.commands",
     "replan": "pipeline.replan",
     "run": "pipeline.run",
+    "schedule": "pipeline.schedule",
     "run_veins": "veins.commands",
     "sweep": "study.sweep",
     "write_report": "report.html",

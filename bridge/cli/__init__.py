@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from bridge.cli import city, doctor, radio, run, sweep, veins
+from bridge.cli import city, doctor, radio, run, schedule, sweep, veins
 from bridge.errors import BridgeError
 from bridge.versions import version_of
 from scheduler import ProblemError
@@ -17,6 +17,7 @@ app.command()(run.run)
 app.command()(run.replan)
 app.command()(run.report)
 app.command()(run.observe)
+app.command()(schedule.schedule)
 app.command()(sweep.sweep)
 app.command("map")(city.map_)
 app.command()(city.layout)
