@@ -44,8 +44,8 @@ __all__ = [
     "place_rsus",
     "replan",
     "run",
-    "schedule",
     "run_veins",
+    "schedule",
     "sweep",
     "write_report",
 ]
