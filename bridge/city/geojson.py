@@ -54,11 +54,12 @@ def read_points(path: Path) -> list[dict[str, Any]]:
 def _parse(path: Path) -> dict[str, Any]:
     text = to_utf8(read_bytes(path, limit=limits.RSUS * _BYTES_PER_RSU), path)
     try:
-        return dict(json.loads(text))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: the JSON is nested too deeply or holds a huge number") from None
+    return document if isinstance(document, dict) else {}
 
 
 def _record(feature: Any, place: str) -> dict[str, Any]:

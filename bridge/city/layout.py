@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from bridge.city.build import City
@@ -19,6 +20,7 @@ from bridge.files.yaml import read_yaml
 from bridge.section import Section
 
 _DEGREE_DECIMALS = 8  # a millimetre, so x and y come back the same to their centimetre
+_SAME_DEGREES = 2e-7  # a file's own degrees are kept where only that rounding would change them
 
 
 class _Count(Section):
@@ -90,6 +92,7 @@ def _complete(
         given = rows[name].astype(float).fillna(drawn[name]) if name in rows else drawn[name]
         table[name] = given.astype(drawn[name].dtype)
     if network.projected:
-        lon, lat = network.to_lonlat(table["x"], table["y"])
-        table["lon"], table["lat"] = lon.round(_DEGREE_DECIMALS), lat.round(_DEGREE_DECIMALS)
+        degrees = np.round(network.to_lonlat(table["x"], table["y"]), _DEGREE_DECIMALS).T
+        stated = rows.reindex(columns=["lon", "lat"]).to_numpy(float)
+        table[["lon", "lat"]] = np.where(abs(stated - degrees) < _SAME_DEGREES, stated, degrees)
     return table

@@ -44,7 +44,7 @@ def read_rows(path: Path, network: Network) -> pd.DataFrame:
     The index is the row in a table, or the number of the feature or POI. RSUs in a file with no
     ids are numbered.
     """
-    first = _first_character(path)
+    first = "{" if path.suffix.lower() in (".geojson", ".json") else _first_character(path)
     if first in ("{", "<"):
         records = read_points(path) if first == "{" else read_pois(path, network)
         rows = table_from_records(path, records, _COLUMNS, key="rsu") if records else pd.DataFrame()

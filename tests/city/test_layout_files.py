@@ -68,7 +68,7 @@ def test_a_workbook_is_a_layout(town, rsus, tmp_path):
 )
 def test_degrees_land_on_the_junction_however_they_are_saved(town, read, content, encoding):
     [rsu] = read(content, encoding=encoding).itertuples()
-    assert rsu.rsu == "a"
+    assert (rsu.rsu, rsu.lon, rsu.lat) == ("a", 139.715, 35.71)
     assert [rsu.x, rsu.y] == pytest.approx(junction(town, "23"), abs=0.02)
 
 
@@ -142,6 +142,15 @@ def test_pois_may_stand_on_a_lane_and_among_other_pois(read, road):
 def test_a_wrong_layout_is_refused_with_file_row_and_cause(read, content, message):
     with pytest.raises(InputError, match=f"sites.*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("// ours\n{}", "not valid JSON"), ("[]", "not a GeoJSON")]
+)
+def test_a_file_named_geojson_is_never_tried_as_a_table(town, tmp_path, text, cause):
+    (tmp_path / "a.geojson").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_layout(tmp_path / "a.geojson", town.network)
 
 
 def test_too_many_rsus_are_refused(read, monkeypatch):
