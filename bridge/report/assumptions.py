@@ -12,6 +12,8 @@ from bridge.timing.settings import PaperSettings
 
 _FEWEST_PASSES, _LEAST_SHARE = 10, 0.005
 """A band of distance with fewer holds only a few vehicles, and its percentiles are noise."""
+_LONE_BAND = 0.05
+"""One point makes no line, so a lone band is drawn this share of its distance to either side."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class ErrorChart:
 
 
 def error_charts(run: Run) -> list[ErrorChart]:
-    """Chart each model once, as margins do not change estimates, and all on the same axes."""
+    """Chart each model once, as margins do not change estimates."""
     errors = run.timing_errors.merge(run.results.drop_duplicates("model")[["timing", "model"]])
     least = _LEAST_SHARE * errors.groupby("model")["passes"].transform("sum")
     enough = errors["passes"] >= least.clip(lower=_FEWEST_PASSES)
@@ -38,13 +40,16 @@ def error_charts(run: Run) -> list[ErrorChart]:
     if errors.empty:
         return []
     errors = errors.assign(km=errors["distance"] / 1000)
-    seconds = errors.filter(regex="^(enter|leave)_")
-    x = Axis.linear("Kilometres driven", [0, errors["km"].max()], steps=5)
-    y = Axis.linear("Seconds late", [0, seconds.min().min(), seconds.max().max()])
+    x = Axis.linear("Kilometres driven", [0, errors["km"].max() * (1 + _LONE_BAND)], steps=5)
     charts = []
     for model, bands in errors.groupby("model", sort=False):
+        seconds = bands.filter(regex="^(enter|leave)_")
+        y = Axis.linear("Seconds late", [0, seconds.min().min(), seconds.max().max()])
+        drawn = bands
+        if len(bands) == 1:
+            drawn = pd.concat(bands.assign(km=bands["km"] * (1 + s * _LONE_BAND)) for s in (-1, 1))
         lines = {
-            str(name): points(x, y, bands[["km", name]].dropna().to_numpy()) for name in seconds
+            str(name): points(x, y, drawn[["km", name]].dropna().to_numpy()) for name in seconds
         }
         outline = " ".join([lines["enter_p10"], *reversed(lines["enter_p90"].split())])
         typical = bands[bands["passes"].cumsum() >= bands["passes"].sum() / 2].iloc[0]

@@ -10,7 +10,7 @@ from bridge.timing.settings import ACTUAL
 
 NEARLY = 0.98
 """A plan that delivers this share of the most that any does is as good, and is judged by cost."""
-ROLE_NAMES = {"paper": "The paper's plan", "use": "Use this", "ideal": "The ideal"}
+ROLE_NAMES = {"paper's": "The paper's plan", "use": "Use this", "ideal": "The ideal"}
 
 _PAPER_MODELS = ("average-speed", "paper")
 _PAPER_ALGORITHMS = ("min-cost", "max-sub", "online", "online-immediate")
@@ -69,10 +69,17 @@ class Comparison:
         table = run.results.astype(object).where(run.results.notna(), None)
         plans = [
             Result(
-                *(row[name] for name in ("timing", "algorithm", "model", "margin", "predicted")),
-                *(row[rule], row["cost"], row, causes[row["timing"], row["algorithm"]]),
+                timing=row["timing"],
+                algorithm=row["algorithm"],
+                model=row["model"],
+                margin=row["margin"],
+                predicted=row["predicted"],
+                delivered=row[rule],
+                cost=row["cost"],
+                row={str(name): cell for name, cell in row.items()},
+                causes=causes[row["timing"], row["algorithm"]],
             )
-            for row in table.rename(columns=str).to_dict("records")
+            for row in table.to_dict("records")
         ]
         return cls(plans, plans[0].row["subscriptions"], scenario.simulate, scenario.budget)
 
@@ -108,7 +115,7 @@ class Comparison:
     def roles(self) -> dict[Result, str]:
         """A word for each of the paper's plan, the plan to use and the ideal."""
         advised = self.advised if self.simulated else None
-        roles = {self.paper: "paper", advised: "use", self.ideal: "ideal"}
+        roles = {self.paper: "paper's", advised: "use", self.ideal: "ideal"}
         return {plan: role for plan, role in roles.items() if plan}
 
     @property

@@ -11,7 +11,7 @@ ADVICE_RULE = (
     "The plan to use is the cheapest of those that need no hindsight, keep to any budget, and "
     f"deliver at least {NEARLY:.0%} as much as the best of them."
 )
-SCHEMATIC = "This map is a schematic: its results illustrate the method, and describe no real city."
+SCHEMATIC = "The map is a schematic: results show the method, and describe no real city."
 JAMMED = (
     "These results describe a jam, not normal traffic. Try fewer vehicles, or spread their "
     "departures over more time."

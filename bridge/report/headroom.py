@@ -32,10 +32,10 @@ def headroom(comparison: Comparison) -> Headroom:
     candidates = [comparison.ideal, *reversed(comparison.focus), *comparison.plans]
     bounded = (plan for plan in candidates if plan and plan.row["bound"] is not None)
     basis = next(bounded, comparison.focus[-1])
-    levels = [("Pass an RSU while valid", basis.row["reachable"], "more RSUs")]
+    levels = [("Pass an RSU while valid", basis.row["reachable"], "RSUs in new places")]
     remedy = "a better plan"
     if basis.row["bound"] is not None:
-        room = "more capacity" if comparison.budget is None else "more capacity or budget"
+        room = "more RSUs or capacity" if comparison.budget is None else "more budget or capacity"
         levels.append(("Bound for any schedule", basis.row["bound"], room))
         if rivals := comparison.affordable(
             [p for p in comparison.plans if p.timing == basis.timing]
@@ -59,10 +59,8 @@ def _verdict(steps: list[Step], comparison: Comparison) -> str:
     if not worst.lost:
         return "Neither more RSUs nor a better algorithm would serve more subscriptions."
     share = percent(worst.lost, comparison.subscriptions)
-    verdict = (
-        f"The most is to be gained from {worst.remedy}: "
-        f"up to {counted(worst.lost, 'subscription')} ({share})."
-    )
+    lost = counted(worst.lost, "subscription")
+    verdict = f"The largest loss, {lost} ({share}), calls for {worst.remedy}."
     if worst.remedy == _TIMING and all(plan.model != "live" for plan in comparison.plans):
-        verdict += " To try it: `rsu-bridge replan RUN --timing actual,live --algorithm best`."
+        verdict += " Try the timing model `live`, with `rsu-bridge replan`."
     return verdict

@@ -19,8 +19,6 @@ def _environment() -> Environment:
         loader=PackageLoader("bridge", "."),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     for function in (words.percent, words.number, words.amount, words.counted):
         environment.filters[function.__name__] = function

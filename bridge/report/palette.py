@@ -14,11 +14,11 @@ _MODELS = {
     "actual": "#3d4854",
     "average-speed": "#d55e00",
     "paper": "#cc79a7",
-    "speed-limit": "#e69f00",
+    "speed-limit": "#56b4e9",
     "learned": "#0072b2",
     "live": "#009e73",
 }
-_SPARE_COLOURS = ("#56b4e9", "#882255", "#999933", "#332288")
+_SPARE_COLOURS = ("#e69f00", "#882255", "#999933", "#332288")
 
 _ALGORITHMS = {
     "best": "o",

@@ -64,7 +64,7 @@ def _segments(network: Network) -> Floats:
     starts, along = np.append(0, stops[:-1]), np.delete(np.arange(len(xy)), stops - 1)
     before, after = network.turns.nonzero()
     ends = np.append(along, stops[before] - 1), np.append(along + 1, starts[after])
-    return xy[np.column_stack(ends)]
+    return np.take(xy, np.column_stack(ends), axis=0)
 
 
 def _path(segments: Floats) -> str:

@@ -17,7 +17,7 @@ _RATES = {
     "actual_contact": "Contact",
     "actual_radio": "Radio",
 }
-_ROLE_STYLES = {"paper": "yellow", "use": "bold green", "ideal": "cyan"}
+_ROLE_STYLES = {"paper's": "yellow", "use": "bold green", "ideal": "cyan"}
 _WIDEST = 100
 
 

@@ -82,8 +82,8 @@ def test_a_long_list_is_cut_to_the_best_of_each_timing_and_keeps_the_papers_plan
 @pytest.mark.parametrize(
     ("reachable", "bound", "found", "delivered", "remedy"),
     [
-        (700, 690, 680, 670, "more RSUs"),
-        (990, 690, 680, 670, "more capacity"),
+        (700, 690, 680, 670, "RSUs in new places"),
+        (990, 690, 680, 670, "more RSUs or capacity"),
         (990, 980, 680, 670, "a better algorithm"),
         (990, 980, 970, 670, "better timing"),
     ],
@@ -91,12 +91,13 @@ def test_a_long_list_is_cut_to_the_best_of_each_timing_and_keeps_the_papers_plan
 def test_the_bound_tells_which_remedy_gains_the_most(reachable, bound, found, delivered, remedy):
     ideal, real = ("actual", "best", found, 1, found), ("live", "best", delivered, 1)
     room = headroom(comparison(ideal, real, reachable=reachable, bound=bound))
-    assert (
-        room.verdict == f"The most is to be gained from {remedy}: up to 300 subscriptions (30.0%)."
-    )
+    assert room.verdict == f"The largest loss, 300 subscriptions (30.0%), calls for {remedy}."
     assert sum(step.lost for step in room.steps) == 1000 - delivered
 
 
 def test_without_a_bound_the_algorithm_is_neither_blamed_nor_cleared():
     room = headroom(comparison(("live", "best", 900, 1), reachable=990, bound=None))
-    assert [(s.remedy, s.lost) for s in room.steps] == [("more RSUs", 10), ("a better plan", 90)]
+    assert [(s.remedy, s.lost) for s in room.steps] == [
+        ("RSUs in new places", 10),
+        ("a better plan", 90),
+    ]

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -45,6 +46,14 @@ def test_errors_are_quoted_at_the_median_distance_and_charted_once_for_all_margi
         in text_of(run)
     )
     assert page_of(run).count('class="band"') == 1
+
+
+def test_a_network_too_small_for_two_distances_still_shows_its_errors(tmp_path):
+    row = ("average-speed", 50, 8, 0, 0, 0, -10, 0, 10)
+    run = write_run(tmp_path, timing_errors=lambda t: pd.DataFrame([row], columns=t.columns))
+    assert "came into range on time against" in text_of(run)
+    lines = re.findall(r'class="exit" points="([^"]*)"', page_of(run))
+    assert [len(set(line.split())) for line in lines] == [2, 2, 2]
 
 
 def test_each_rsu_is_coloured_by_what_was_planned_there(tmp_path):
@@ -114,6 +123,17 @@ def test_chances_and_blank_bounds_are_reported(tmp_path):
     assert "Use live with best." in text
     assert "b: 3 delivered of 3 planned" in text
     assert "Bound for any schedule" not in text
+
+
+def test_a_closed_loop_without_windows_is_mapped_by_its_contacts_misses_too(tmp_path):
+    run = write_run(
+        tmp_path,
+        {("live", "best"): ("l......r", 120)},
+        windows=lambda table: table[:0],
+        outcomes=lambda table: table.assign(predicted=table["actual_full"]),
+        contacts=lambda table: table.assign(leave=150),
+    )
+    assert "a: 3 delivered of 4 planned" in text_of(run)
 
 
 @pytest.mark.parametrize("jammed", [True, False])

@@ -18,7 +18,7 @@ def test_each_plan_is_a_row_of_shares(tmp_path, capsys):
     first = lines.index("Timing Algorithm Predicted Full Contact Cost")
     assert lines[first + 1 : first + 4] == [
         "ideal actual min-cost 87.5% 87.5% 87.5% 100",
-        "paper average-speed min-cost 87.5% 37.5% 75.0% 110",
+        "paper's average-speed min-cost 87.5% 37.5% 75.0% 110",
         "use average-speed+30 min-cost 87.5% 75.0% 75.0% 250",
     ]
     assert lines[-1] == f"Report: {tmp_path / 'report.html'}"
