@@ -9,7 +9,7 @@ import pandas as pd
 from scheduler import slots, tables
 from scheduler.errors import ProblemError
 from scheduler.instance import Instance, Windows
-from scheduler.options import ONLINE_ALGORITHMS, Options
+from scheduler.options import ONLINE_ALGORITHMS, Options, check_algorithm
 from scheduler.policies import make_policy
 from scheduler.problem import Problem, spans_table
 from scheduler.slots import Floats
@@ -42,9 +42,7 @@ class OnlinePlanner:
         effort: float = 1.0,
         budget: float | None = None,
     ) -> None:
-        if algorithm not in ONLINE_ALGORITHMS:
-            known = ", ".join(ONLINE_ALGORITHMS)
-            raise ProblemError(f"{algorithm!r} is not an online algorithm: choose from {known}")
+        check_algorithm(algorithm, ONLINE_ALGORITHMS)
         self._policy = make_policy(algorithm, Options(seed=seed, effort=effort, budget=budget))
         self._rsus = tables.check_rsus(rsus)
         self._slot = slots.check_slot(slot)

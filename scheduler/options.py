@@ -12,6 +12,13 @@ ONLINE_ALGORITHMS = ("online", "online-immediate", "best-online")
 """The algorithms that are never shown the future, and that :class:`OnlinePlanner` runs."""
 
 
+def check_algorithm(name: str, known: tuple[str, ...]) -> str:
+    """Return ``name`` if it is one of ``known``."""
+    if name not in known:
+        raise ProblemError(f"algorithm must be one of {', '.join(known)}, not {name!r}")
+    return name
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The checked options of :func:`solve`."""

@@ -6,9 +6,8 @@ from typing import Protocol
 
 import pandas as pd
 
-from scheduler.errors import ProblemError
 from scheduler.online import OnlinePlanner, replay
-from scheduler.options import ALGORITHMS, ONLINE_ALGORITHMS, Options
+from scheduler.options import ALGORITHMS, ONLINE_ALGORITHMS, Options, check_algorithm
 from scheduler.paper.max_sub import max_sub
 from scheduler.paper.min_cost import min_cost
 from scheduler.pricing.best import best
@@ -50,8 +49,7 @@ def solve(
     options = Options(seed=seed, effort=effort, budget=budget, time_limit=time_limit)
     if callable(algorithm):
         return score(problem, algorithm(problem))
-    if algorithm not in ALGORITHMS:
-        raise ProblemError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
+    check_algorithm(algorithm, ALGORITHMS)
     if algorithm in ONLINE_ALGORITHMS:
         planner = OnlinePlanner(
             problem.rsus, algorithm, slot=problem.slot, seed=seed, effort=effort, budget=budget

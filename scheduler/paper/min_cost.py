@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from scheduler.instance import Instance, Spans, Windows, run_bounds
+from scheduler.instance import Instance, Spans, run_bounds
 from scheduler.jit import kernel
 from scheduler.slots import Floats, Ints
 
@@ -79,19 +79,18 @@ def choose_chunks(instance: Instance, committed: Spans) -> tuple[Spans, Ints]:
         taken_by,
     )
     chosen = np.empty((3, len(taken_by)), np.int64)
-    count = _take_chunks(state, _lowest_aoc(windows, bounds) * state.cost, chosen)
+    slots_each = _least_slots_each(windows.start, windows.end, bounds, np.zeros(load.shape[1] + 1))
+    count = _take_chunks(state, slots_each * state.cost, chosen)
     track, start, end = chosen[:, :count]
     return Spans(tracks.rsu[track], tracks.event[track], start, end), taken_by
 
 
-def _lowest_aoc(windows: Windows, bounds: Ints) -> Floats:
-    """Return a lower bound on the slots per subscription of each track's chunks."""
-    return _sparsest(windows.start, windows.end, bounds, np.zeros(windows.end.max() + 1))
-
-
 @kernel
-def _sparsest(start: Ints, end: Ints, bounds: Ints, step: Floats) -> Floats:
-    """Spread each window evenly over its slots: no interval is denser than the densest slot."""
+def _least_slots_each(start: Ints, end: Ints, bounds: Ints, step: Floats) -> Floats:
+    """Return a lower bound on the slots per subscription of each track's chunks.
+
+    With each window spread evenly over its slots, no interval is denser than the densest slot.
+    """
     lowest = np.empty(len(bounds) - 1)
     for track in range(len(lowest)):
         first = last = end[bounds[track + 1] - 1]
@@ -115,14 +114,8 @@ def _cheapest_from(state: _State, track: int, start: int, first: int) -> tuple[f
 
     ``first`` is the track's first window that starts at ``start`` or later.
     """
-    starts, ends, taken_by, subscription = (
-        state.start,
-        state.end,
-        state.taken_by,
-        state.subscription,
-    )
-    twin, load, row, capacity = state.twin, state.load, state.row[track], state.capacity[track]
-    cost, stop = state.cost[track], state.bounds[track + 1]
+    starts, ends, subscription, twin, bounds, rows, capacities, costs, load, taken_by = state
+    row, capacity, cost, stop = rows[track], capacities[track], costs[track], bounds[track + 1]
     best_aoc, best_end = np.inf, -1
     size, begun, free_until = 0, False, start
     for w in range(first, stop):
