@@ -57,8 +57,24 @@ def schedule(
         typer.echo(f"Wrote broadcasts.csv and results.csv to {out}")
 
 
+def benchmark(
+    folder: _Folder,
+    algorithm: _Algorithm = ",".join(ALGORITHMS),
+    slot: _Slot = 60,
+    seed: _Seed = 1,
+    effort: _Effort = 1,
+    budget: _Budget = None,
+    time_limit: _TimeLimit = 60,
+) -> None:
+    """Print each algorithm's matches, gap to the bound, cost, CPU seconds and peak memory."""
+    from bridge.pipeline.schedule import benchmark
+
+    options = {"seed": seed, "effort": effort, "budget": budget, "time_limit": time_limit}
+    _print_table(benchmark(folder, algorithm=algorithm, slot=slot, **options))
+
+
 def _print_table(table: "pd.DataFrame") -> None:
     shown = table.dropna(axis="columns", how="all")
-    gaps: Any = {name: "{:.2%}".format for name in shown if str(name).endswith("gap")}
+    gaps: Any = {"gap": "{:.2%}".format}
     text = shown.to_string(index=False, na_rep="", float_format="{:,.2f}".format, formatters=gaps)
     typer.echo(text)

@@ -90,6 +90,25 @@ def schedule(
     return schedules
 
 
+def benchmark(
+    folder: str | Path,
+    *,
+    algorithm: AlgorithmChoice | Sequence[AlgorithmChoice],
+    slot: float,
+    **options: Any,
+) -> pd.DataFrame:
+    """Return ``scheduler.benchmark.compare``'s table, with its options, for each timing model."""
+    from scheduler.benchmark import compare
+
+    algorithms = _by_name(algorithm).values()
+    tables = []
+    for timing, problem in _problems(read_instance(folder), slot):
+        with _as_input_error(folder):
+            table = compare(problem, algorithms, **options)
+        tables.append(table.assign(**timing)[[*timing, *table]])
+    return pd.concat(tables, ignore_index=True)
+
+
 def _plans(
     problem: scheduler.Problem, algorithms: dict[str, AlgorithmChoice], options: dict[str, Any]
 ) -> Iterator[tuple[str, scheduler.Schedule, int]]:

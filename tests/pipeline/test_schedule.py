@@ -178,3 +178,10 @@ def test_the_command_prints_the_results(folder):
         ["algorithm", "subscriptions", "reachable", "predicted", "bound", "cost"],
         ["best", "3", "3", "3", "3", "16.50"],  # (40 s + 60 s) x 5 + 70 s x 7, by the minute
     ]
+
+
+def test_the_benchmark_prints_matches_cost_time_and_memory(folder):
+    header, row = invoke(commands.benchmark, folder, "--algorithm", "best")
+    shown = dict(zip(header, row, strict=True))
+    assert [shown[name] for name in ("matched", "gap", "cost")] == ["3", "0.00%", "24.00"]
+    assert "seconds" in shown
