@@ -1,12 +1,15 @@
 """Compare the built-in radio with real Veins, on the same traffic, in outcomes and CPU time.
 
-    python benchmarks/veins_agreement.py --sumo-home SUMO_1_22 --district nishiwaseda.osm.gz
+    python benchmarks/veins_agreement.py --packages DIR --district nishiwaseda.osm.gz
 
-OMNeT++, Veins and its SUMO are found as for `rsu-bridge veins run`. Both simulations listen on
-every interface, so run this in a network namespace.
+DIR holds eclipse-sumo, libsumo, sumolib and traci at the version of Veins' SUMO (`pip install
+--target DIR ...`). OMNeT++, Veins and its SUMO are found as for `rsu-bridge veins run`. That SUMO
+listens on every interface, so run this in a network namespace. Linux only.
 """
 
 import argparse
+import contextlib
+import ctypes
 import json
 import os
 import subprocess
@@ -18,7 +21,6 @@ from pathlib import Path
 import pandas as pd
 
 from bridge.runs.run import Run
-from bridge.sumo_tools import HOME_VARIABLE
 from bridge.usage import cpu_seconds_of_children
 from bridge.veins.commands import COMPARISON_FILE, export_veins, import_veins
 from bridge.veins.installation import find_installation
@@ -28,7 +30,8 @@ from bridge.veins.simulation import compile_project, simulate
 
 # A plan that is often wrong, so that many subscriptions hang on the edge of a range.
 PLAN = {"timing": "average-speed", "algorithm": "min-cost", "radio.enabled": True}
-DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "3"}
+DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "3", "layout.radius": [100, 200]}
+PR_SET_CHILD_SUBREAPER = 36
 
 
 def cases(district: Path | None) -> dict[str, dict[str, object]]:
@@ -46,17 +49,23 @@ def cases(district: Path | None) -> dict[str, dict[str, object]]:
 
 
 def cpu_seconds(function: Callable[..., object], *args: object, **options: object) -> float:
-    """Return the CPU time of the processes that a call starts and waits for."""
+    """Return the CPU time of the processes that a call starts, and of all that they start."""
+    ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1)  # Veins does not wait for its SUMO.
     before = cpu_seconds_of_children()
     function(*args, **options)
+    with contextlib.suppress(ChildProcessError):
+        while True:
+            os.wait()
     return cpu_seconds_of_children() - before
 
 
-def compare(settings: dict[str, object], sumo_home: Path, folder: Path) -> dict[str, object]:
+def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[str, object]:
     """Run one case with the built-in radio and in Veins."""
     command = [Path(sys.executable).with_name("rsu-bridge"), "run", "demo", "--out", folder]
     command += [f"--set={name}={json.dumps(value)}" for name, value in settings.items()]
-    environment = os.environ | {HOME_VARIABLE: str(sumo_home)}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(packages.absolute()), *sys.path])
+    }
     whole = cpu_seconds(
         subprocess.run, command, env=environment, check=True, stdout=subprocess.DEVNULL
     )
@@ -88,17 +97,23 @@ def compare(settings: dict[str, object], sumo_home: Path, folder: Path) -> dict[
 def main() -> None:
     """Print a row for each case and seed."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sumo-home", type=Path, required=True, help="the SUMO that Veins uses")
+    parser.add_argument("--packages", type=Path, required=True, help="the older SUMO's packages")
     parser.add_argument("--district", type=Path, help="an OSM file with buildings")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--cases", nargs="+", help="the names of the cases to run")
+    parser.add_argument("--interference-distance", type=float, default=2600)
     arguments = parser.parse_args()
     rows = []
     for case, settings in cases(arguments.district).items():
         for seed in arguments.seeds if case in (arguments.cases or [case]) else ():
             with tempfile.TemporaryDirectory() as scratch:
-                row = compare(PLAN | settings | {"seed": seed}, arguments.sumo_home, Path(scratch))
+                changes = {
+                    "seed": seed,
+                    "veins.interference_distance": arguments.interference_distance,
+                }
+                row = compare(PLAN | settings | changes, arguments.packages, Path(scratch))
             rows.append({"case": case, "seed": seed, **row})
+            print(rows[-1], file=sys.stderr)
     print(pd.DataFrame(rows).round(2).to_string(index=False))
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bridge.cli.options import Overwrite, RunFolder
+from bridge.cli.options import Changes, Overwrite, RunFolder, settings_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,12 +30,20 @@ def export(
     algorithm: _Algorithm = None,
     out: _Out = None,
     overwrite: Overwrite = False,
+    changes: Changes = None,
 ) -> None:
     """Write one plan as a complete OMNeT++ project. Veins need not be installed."""
     from bridge.veins.commands import export_veins
     from bridge.veins.plans import PlanName
 
-    folder = export_veins(run, timing=timing, algorithm=algorithm, out=out, overwrite=overwrite)
+    folder = export_veins(
+        run,
+        timing=timing,
+        algorithm=algorithm,
+        out=out,
+        overwrite=overwrite,
+        **settings_from(changes),
+    )
     typer.echo(f"Wrote the plan {PlanName.read(folder)} to {folder}")
 
 
@@ -46,15 +54,11 @@ def run_(
     algorithm: _Algorithm = None,
     out: _Out = None,
     overwrite: Overwrite = False,
-    omnetpp_home: Annotated[Path | None, typer.Option(help="OMNeT++'s folder.")] = None,
-    veins_home: Annotated[Path | None, typer.Option(help="Veins' folder.")] = None,
-    sumo: Annotated[Path | None, typer.Option(help="A sumo program, 1.22 or older.")] = None,
+    changes: Changes = None,
 ) -> None:
     """Export one plan if need be, compile and simulate it, and import the result."""
     from bridge.veins.commands import run_veins
 
-    flags = {"omnetpp_home": omnetpp_home, "veins_home": veins_home, "sumo": sumo}
-    places = {name: place for name, place in flags.items() if place is not None}
     summaries = run_veins(
         run,
         timing=timing,
@@ -62,7 +66,7 @@ def run_(
         out=out,
         overwrite=overwrite,
         progress=True,
-        **places,
+        **settings_from(changes),
     )
     _show(summaries)
 

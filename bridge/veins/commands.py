@@ -33,6 +33,7 @@ def export_veins(
     algorithm: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    **settings: Any,
 ) -> Path:
     """Write one plan of a run as a complete Veins project, and return its folder.
 
@@ -42,16 +43,17 @@ def export_veins(
         algorithm: The plan's algorithm.
         out: The project's folder. Unset: ``veins/TIMING_ALGORITHM`` in the run's.
         overwrite: Whether a project that is already there may be replaced.
+        **settings: Any of the ``veins`` group, in place of the run's own.
     """
     run = _open(run)
     plan = choose_plan(run, timing, algorithm)
-    project = project_of(run, plan)
+    project, chosen = project_of(run, plan), _settings(run, settings)
     folder = Path(out) if out else plan.folder(run)
     if folder.resolve() == run.folder.resolve():
         raise InputError(f"{folder}: this is the run's own folder; choose another for the project")
     claim_folder(folder, overwrite=overwrite)
     plan.write(folder)
-    project.write(folder)
+    project.write(folder, chosen)
     return folder
 
 
@@ -63,7 +65,7 @@ def run_veins(
     out: str | Path | None = None,
     overwrite: bool = False,
     progress: bool = False,
-    **settings: str | Path,
+    **settings: Any,
 ) -> pd.DataFrame:
     """Simulate one plan of a run in your own Veins, and import the result as ``import_veins`` does.
 
@@ -76,20 +78,21 @@ def run_veins(
         out: As for ``export_veins``.
         overwrite: Whether to export again over a project that is already there.
         progress: Whether to show progress bars on standard error.
-        **settings: ``omnetpp_home``, ``veins_home`` or ``sumo``, in place of the run's own.
+        **settings: As for ``export_veins``, such as ``veins_home=...``.
 
     Raises:
         ToolError: OMNeT++, Veins or a SUMO that fits is missing, or one of them failed.
     """
     run = _open(run)
-    chosen = run.scenario.veins.model_dump() | settings
-    installation = find_installation(validate(VeinsSettings, chosen, source="veins"))
+    installation = find_installation(_settings(run, settings))
     plan = choose_plan(run, timing, algorithm)
     folder = Path(out) if out else plan.folder(run)
     if overwrite or not (folder / INI_FILE).is_file():
-        export_veins(run, **plan._asdict(), out=folder, overwrite=overwrite)
+        export_veins(run, **plan._asdict(), out=folder, overwrite=overwrite, **settings)
     elif project_of(run, plan).label().encode() not in (folder / INI_FILE).read_bytes():
         raise InputError(f"{folder}: it holds another plan or run; pass --overwrite to replace it")
+    elif any(name.endswith("interference_distance") for name in settings):
+        raise InputError(f"{folder}: pass --overwrite to export it again with the new distance")
     bars = Bars(shown=progress)
     with bars.bar("Compiling the applications"):
         compile_project(folder, installation)
@@ -124,6 +127,11 @@ def import_veins(run: str | Path | Run, *, project: str | Path | None = None) ->
 
 def _open(run: str | Path | Run) -> Run:
     return run if isinstance(run, Run) else Run(run)
+
+
+def _settings(run: Run, changes: dict[str, Any]) -> VeinsSettings:
+    named = {name.removeprefix("veins."): value for name, value in changes.items()}
+    return validate(VeinsSettings, run.scenario.veins.model_dump() | named, source="veins")
 
 
 def _import(run: Run, folders: list[Path], versions: dict[str, str]) -> pd.DataFrame:

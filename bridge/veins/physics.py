@@ -1,10 +1,7 @@
 """The radio settings and the buildings, in Veins' terms."""
 
-import math
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
-
-import numpy as np
 
 from bridge.arrays import Floats
 from bridge.delivery.radio import propagation
@@ -37,12 +34,10 @@ def transmit_power_mw(radius: Floats, radio: RadioSettings) -> Floats:
     return 10 ** ((Channel(radio).power_dbm(radius) + extra_db) / 10)
 
 
-def interference_distance(radius: Floats, radio: RadioSettings) -> int:
-    """Return how far (m) the strongest RSU is decoded or is above the noise floor."""
+def longest_reach(radius: Floats, radio: RadioSettings) -> float:
+    """Return how far (m) the frames of the strongest RSU can be decoded."""
     channel = Channel(radio)
-    power = channel.power_dbm(radius)
-    above_noise = propagation.farthest(radio.noise_dbm - power, radio)
-    return math.ceil(float(np.max([above_noise, channel.reach(power)])))
+    return float(channel.reach(channel.power_dbm(radius)).max())
 
 
 def radio_xml(radio: RadioSettings, *, shadowing: bool) -> Element:

@@ -1,6 +1,7 @@
 """Writes one plan as a complete OMNeT++ project."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -18,6 +19,7 @@ from bridge.files.xml import write_xml
 from bridge.traffic.config import CONFIG_FILE, SUMO_SEEDS, Config, copy_file
 from bridge.veins import physics
 from bridge.veins.playground import Playground
+from bridge.veins.settings import VeinsSettings
 
 INI_FILE = "omnetpp.ini"
 RESULTS_FOLDER = "results"
@@ -71,7 +73,7 @@ class Project:
         documents = tostring(self._schedule_xml()) + tostring(self._subscriptions_xml())
         return hashlib.sha256(facts.encode() + documents).hexdigest()[:16]
 
-    def write(self, folder: Path) -> None:
+    def write(self, folder: Path, settings: VeinsSettings) -> None:
         """Write the project. ``omnetpp.ini`` comes last, so a folder that has it is whole."""
         centres = self.rsus[["x", "y"]].to_numpy(float)
         (network,) = self.config.files("net-file")
@@ -87,7 +89,10 @@ class Project:
         write_xml(self._subscriptions_xml(), folder / "subscriptions.xml")
         write_xml(physics.radio_xml(self.radio, shadowing=bool(outlines)), folder / "radio.xml")
         write_xml(physics.obstacles_xml(outlines, self.radio), folder / "obstacles.xml")
-        write_text(folder / INI_FILE, self._ini(playground, playground.place(centres)))
+        write_text(
+            folder / INI_FILE,
+            self._ini(playground, playground.place(centres), settings.interference_distance),
+        )
 
     def _write_traffic(self, folder: Path) -> None:
         """Copy the SUMO files, and have SUMO record the traffic as Veins meets it."""
@@ -131,10 +136,11 @@ class Project:
         rows = pd.concat([table[ids], times], axis="columns")[times["start"] < times["end"]]
         return [{str(k): str(v) for k, v in row.items()} for row in rows.to_dict("records")]
 
-    def _ini(self, playground: Playground, positions: Floats) -> str:
+    def _ini(self, playground: Playground, positions: Floats, interference_distance: float) -> str:
         """Fill in the template, with numbers alone: no user's text reaches the ini file."""
         radius = self.rsus["radius"].to_numpy(float)
         powers = physics.transmit_power_mw(radius, self.radio)
+        reach = physics.longest_reach(radius, self.radio)
         text = (_TEMPLATE / f"{INI_FILE}.j2").read_text(encoding="utf-8")
         templates = jinja2.Environment(trim_blocks=True, undefined=jinja2.StrictUndefined)
         return templates.from_string(text).render(
@@ -146,7 +152,7 @@ class Project:
             step=self.step,
             playground=playground,
             radio=self.radio,
-            interference_distance=physics.interference_distance(radius, self.radio),
+            interference_distance=math.ceil(max(reach, interference_distance)),
             jitter=min(_LONGEST_JITTER, self.step, 1 / self.radio.frame_rate_hz),
             rsus=np.column_stack([positions, powers]).tolist(),
         )

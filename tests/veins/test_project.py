@@ -8,11 +8,12 @@ from bridge import sumo_tools
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.errors import InputError
 from bridge.veins.physics import check_radio
+from bridge.veins.settings import VeinsSettings
 from tests.veins.road import RSU, road_project
 
 
 def export(folder, **options):
-    road_project(folder / "traffic", **options).write(folder / "project")
+    road_project(folder / "traffic", **options).write(folder / "project", VeinsSettings())
     return folder / "project"
 
 
@@ -64,6 +65,12 @@ def test_a_lower_frequency_is_sent_as_more_power(tmp_path):
     values = ini(export(tmp_path, frequency_mhz=760, power_mw=6))
     power = float(values["*.rsu[0].nic.mac1609_4.txPower"].removesuffix("mW"))
     assert power == pytest.approx(6 * (5895 / 765) ** 2)
+
+
+def test_signals_are_followed_at_least_as_far_as_they_can_be_decoded(tmp_path):
+    distance = "*.connectionManager.maxInterfDist"
+    assert ini(export(tmp_path))[distance] == "2600m"
+    assert 3800 < float(ini(export(tmp_path, power_mw=600))[distance].removesuffix("m")) < 4400
 
 
 def test_the_project_drives_its_traffic_without_the_run(tmp_path):

@@ -10,6 +10,7 @@ from bridge.delivery.radio.channel import Channel
 from bridge.delivery.radio.shadowing import Buildings
 from bridge.errors import ToolError
 from bridge.veins.results import read_receptions
+from bridge.veins.settings import VeinsSettings
 from bridge.veins.simulation import compile_project, simulate
 from tests.veins.road import RSU, road_project, write_road
 
@@ -23,7 +24,7 @@ def receive(installation, offline, tmp_path_factory):
     folder = tmp_path_factory.mktemp("veins") / "新宿, run 1"
 
     def run(project):
-        project.write(folder)
+        project.write(folder, VeinsSettings())
         compile_project(folder, installation)
         offline(simulate, folder, installation)
         return read_receptions(folder, project)
