@@ -68,7 +68,7 @@ def cluster_workers(address: str, store: Path) -> Iterator[Workers]:
     except ImportError:
         raise ToolError('a cluster needs Dask: pip install "rsu-bridge[cluster]"') from None
     try:
-        client = Client(address, set_as_default=False)
+        client = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
     except OSError as error:
         raise ToolError(f"{address}: no Dask scheduler answers: {error}") from error
     except ValueError as error:

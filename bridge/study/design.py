@@ -14,6 +14,7 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter, ValidationError
 
 from bridge import limits
+from bridge.city.settings import name_bare_map
 from bridge.errors import InputError
 from bridge.files.settings import expand_dotted, merge, validate
 from bridge.files.spelling import did_you_mean, quoted
@@ -170,7 +171,7 @@ def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
             else:
                 yield f"{above}{name}", value
 
-    return {"map.source" if name == "map" else name: value for name, value in leaves(settings, "")}
+    return name_bare_map(dict(leaves(settings, "")))
 
 
 def _count(seeds: object, place: str) -> int:

@@ -37,8 +37,8 @@ class Dispatcher:
     """
 
     def __init__(self, recipes: Iterable[Recipe], store: Store, workers: Workers) -> None:
-        self.failures: dict[str, str] = {}
-        """The error of each run that failed, by its entry."""
+        self.failed = 0
+        """How many runs have failed."""
         self._store, self._workers = store, workers
         self._running: dict[Future[bytes | None], _Attempt] = {}
         self._retried: set[str] = set()
@@ -74,7 +74,9 @@ class Dispatcher:
         self._ended += len(recipes)
         if error is not None:
             logging.getLogger(__name__).debug("A task failed", exc_info=error)
-            self.failures |= {recipe.entry: _message(error) for recipe in recipes}
+            self.failed += len(recipes)
+            for recipe in recipes:
+                self._store.note_error(recipe.entry, _message(error))
 
     def _error(self, future: "Future[bytes | None]", out: Path) -> Exception | None:
         try:

@@ -22,7 +22,17 @@ _LOG_SPAN = 30
 _MOST_TICKS = 7
 _SHAPES = "os^DvPX<>"
 _PLANNED: dict[str, Any] = {"linestyle": "--", "linewidth": 1.0, "markerfacecolor": "white"}
-_UNITS = {"margin": "s", "slot": "s", "lead": "s", "kmh": "km/h", "radius": "m"}
+_AXIS_LABELS = {
+    "average_speed.kmh": "Assumed speed (km/h)",
+    "layout.radius": "RSU radius (m)",
+    "live.lead": "Lead time (s)",
+    "margin": "Margin (s)",
+    "rsus": "RSUs",
+    "slot": "Slot (s)",
+    "timing": "Timing model",
+    "traffic": "Traffic scenario",
+    "vehicles": "Vehicles",
+}
 
 
 class Quantity(NamedTuple):
@@ -50,13 +60,12 @@ def draw(sheet: Sheet, quantity: Quantity, note: str) -> Figure:
         _draw_panel(axes, panel.rows, sheet, quantity, places, looks)
         axes.set_title(textwrap.fill(panel.title, 100 // columns), fontsize=8.5)
         if number + columns >= count:
-            unit = _UNITS.get(sheet.x.rpartition(".")[2])
-            axes.set_xlabel(f"{sheet.x} ({unit})" if unit else sheet.x)
+            axes.set_xlabel(_AXIS_LABELS.get(sheet.x, sheet.x))
     for unused in grid.flat[count:]:
         unused.remove()
     _y_axis(grid[0, 0], quantity)
     figure.supylabel(quantity.label, fontsize=9)
-    _legend(figure, looks, quantity, 5 if columns > 1 else 3)
+    _legend(figure, looks, sheet.series, quantity, 4 if columns > 1 else 3)
     words = f"{sheet.fixed}. {note}" if sheet.fixed else note
     words = textwrap.fill(words, int(17 * figure.get_figwidth()))
     figure.supxlabel(words, x=0.01, ha="left", fontsize=7, color=MUTED)
@@ -126,9 +135,10 @@ def _y_axis(axes: Axes, quantity: Quantity) -> None:
 
 
 def _legend(
-    figure: Figure, looks: dict[str, dict[str, Any]], quantity: Quantity, columns: int
+    figure: Figure, looks: dict[str, dict[str, Any]], series: str, quantity: Quantity, columns: int
 ) -> None:
-    handles = [Line2D([], [], label=name, **look) for name, look in looks.items()]
+    noun = " timing" if series == "timing" else ""  # Plain "actual" would read as "delivered".
+    handles = [Line2D([], [], label=name + noun, **look) for name, look in looks.items()]
     if quantity.predicted:
         plain: dict[str, Any] = {"color": MUTED, "marker": "o", "markersize": 4}
         handles += [

@@ -62,7 +62,7 @@ def _sheets(
         fewest = max(fewest, *(rows[x].nunique() for rows in groups))
     groups = [rows for rows in groups if rows[x].nunique() >= fewest]
     most = PANELS_PER_FIGURE * FIGURES_PER_SETTING
-    found = []
+    found: list[Sheet] = []
     for first in range(0, min(len(groups), most), PANELS_PER_FIGURE):
         page, number = groups[first : first + PANELS_PER_FIGURE], len(found) + 1
         differing = [name for name in others if len({rows[name].iloc[0] for rows in page}) > 1]

@@ -12,15 +12,13 @@ from bridge.city.build import City
 from bridge.files.atomic import writing
 from bridge.files.cache import digest
 from bridge.files.streams import open_plain
-from bridge.pipeline.setup import prepare
-from bridge.scenario.settings import RECORDED_SETTINGS, TRAFFIC_SETTINGS, Scenario
+from bridge.scenario.settings import TRAFFIC_SETTINGS, Scenario
 from bridge.section import Section
 from bridge.study.store import INPUTS, RECORDINGS, RUNS, Store, key_of
 from bridge.traffic.adoption import adopt
 from bridge.traffic.config import CONFIG_FILE
 from bridge.versions import versions
 
-_CHECKED_BY_PREPARE = (RECORDED_SETTINGS | {"radio"}) - {"traffic", "vehicles", "sumo"}
 _STORED = "stored file"
 
 
@@ -71,8 +69,6 @@ class Recipe:
     def needs(self) -> frozenset[str]:
         """What a recording must have been made for, to serve this run."""
         needs = {self._key(["rsus", "layout"])} if self.settings["simulate"] else set()
-        if listed := self.settings["subscriptions"]["file"]:
-            needs.add(listed[_STORED])  # Its vehicles are checked against the traffic.
         if self.settings["radio"]["enabled"]:
             needs.add("paths")
         return frozenset(needs)
@@ -82,27 +78,17 @@ class Recipe:
 
 
 class RecipeWriter:
-    """Checks scenarios' files, and copies them into the store.
+    """Makes recipes, and copies the files that they name into the store.
 
     Runs read the copies, so a file that is edited during a sweep cannot change half of it.
     """
 
     def __init__(self, store: Store) -> None:
         self._store, self._toolchain = store, toolchain()
-        self._cities: dict[str, City] = {}
         self._stored: dict[Path, str] = {}
 
-    def check(self, scenario: Scenario) -> City:
-        """Raise whatever a run would raise before SUMO starts, and return its city."""
-        key = scenario.model_dump_json(include=set(_CHECKED_BY_PREPARE))
-        if key not in self._cities:
-            city = prepare(scenario).city
-            same = (c for c in self._cities.values() if _map_of(c) == _map_of(city))
-            self._cities[key] = next(same, city)  # Hold each network in memory once.
-        return self._cities[key]
-
-    def recipe(self, scenario: Scenario) -> Recipe:
-        """Return a scenario's recipe."""
+    def recipe(self, scenario: Scenario, city: City) -> Recipe:
+        """Return the recipe of a scenario, whose map has given ``city``."""
         inputs = set()
 
         def portable(value: Any) -> Any:
@@ -121,7 +107,7 @@ class RecipeWriter:
             settings["map"] = _fields(Scenario().map)
         elif not (scenario.radio.enabled and scenario.radio.buildings):
             # Workers get the imported network, and so never download or import a map.
-            settings["map"]["source"] = self.check(scenario).network.path
+            settings["map"]["source"] = city.network.path
         return Recipe(portable(settings), frozenset(inputs), self._toolchain)
 
     def _add(self, path: Path, copy: Callable[[Path, Path], str]) -> str:
@@ -133,10 +119,6 @@ class RecipeWriter:
         entry = f"{INPUTS}/{key_of(contents)}"
         self._store.keep(draft, entry)
         return f"{entry}/{name}"
-
-
-def _map_of(city: City) -> tuple[str, Path]:
-    return city.label, city.network.path
 
 
 def _fields(value: Any) -> Any:

@@ -20,17 +20,18 @@ def summarise(results: pd.DataFrame, by: Sequence[str], measures: Sequence[str])
 
     Blank values do not count. With one seed the interval is blank.
     """
-    grouped = results.astype(dict.fromkeys(measures, float)).groupby(list(by), sort=False)
     if not measures or results.empty:
         return pd.DataFrame(columns=[*by, *_ESTIMATE])
+    grouped = results.astype(dict.fromkeys(measures, float)).groupby(list(by), sort=False)
     values = grouped[list(measures)].agg(["count", "mean", "sem"])
-    table = pd.DataFrame(values.rename_axis(columns=["measure", None]).stack(0, future_stack=True))
+    table = pd.DataFrame(values.rename_axis(columns=["measure", ""]).stack(0, future_stack=True))
     table = table[table["count"] > 0]
     reach = table["sem"] * stdtrit(np.maximum(table["count"] - 1, 1), (1 + CONFIDENCE) / 2)
     table = table.assign(
         seeds=table["count"], low=table["mean"] - reach, high=table["mean"] + reach
     )
-    return (table[_ESTIMATE[1:]].round(_DECIMALS) + 0).reset_index()  # Adding 0 mends -0.0.
+    # Adding 0 turns -0.0 into 0.0.
+    return (table[_ESTIMATE[1:]].round(_DECIMALS) + 0).rename_axis(columns=None).reset_index()
 
 
 def differences(results: pd.DataFrame, by: Sequence[str], measures: Sequence[str]) -> pd.DataFrame:
@@ -48,7 +49,7 @@ def differences(results: pd.DataFrame, by: Sequence[str], measures: Sequence[str
     for earlier, later in itertools.combinations(plans, 2):
         if earlier[0] == later[0] or earlier[1] == later[1]:
             first, second = plans[later].align(plans[earlier], join="inner", axis=0)
-            names = dict(zip([*PLAN, *_OTHER_PLAN], (*later, *earlier), strict=True))
+            names = dict(zip([*PLAN, *_OTHER_PLAN], map(str, (*later, *earlier)), strict=True))
             pairs.append((first - second).reset_index().assign(**names))
     groups = [*by, *PLAN, *_OTHER_PLAN]
     if not pairs:

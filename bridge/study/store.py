@@ -15,10 +15,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from bridge.errors import InputError
-from bridge.files.atomic import PARTIAL, writing
+from bridge.files.atomic import PARTIAL, write_text, writing
 
 STORE_FOLDER = "store"
 INPUTS, RECORDINGS, RUNS = "inputs", "recordings", "runs"
+_ERRORS = "errors"
 
 
 def key_of(value: object) -> str:
@@ -61,9 +62,18 @@ class Store:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 draft.rename(target)
 
+    def note_error(self, entry: str, message: str) -> None:
+        """Remember why an entry could not be made."""
+        write_text(self.folder / _ERRORS / entry, message)
+
+    def error(self, entry: str) -> str | None:
+        """Return why an entry could not be made when it was last tried, if it has failed."""
+        path = self.folder / _ERRORS / entry
+        return path.read_text(encoding="utf-8") if path.exists() else None
+
     def forget(self) -> None:
-        """Drop every recording and finished run."""
-        for group in (RUNS, RECORDINGS):
+        """Drop every recording, finished run and error."""
+        for group in (RUNS, RECORDINGS, _ERRORS):
             if self.has(group):
                 (self.folder / group).rename(self.draft() / group)
 

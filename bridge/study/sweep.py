@@ -4,16 +4,16 @@ import contextlib
 import logging
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import loky
-
+from bridge.city.build import City
 from bridge.errors import InputError
 from bridge.files.atomic import claim_folder
 from bridge.files.tables import write_table
 from bridge.progress import Bars
+from bridge.study.checking import Checker
 from bridge.study.cluster import cluster_workers
 from bridge.study.design import Design, load_design
 from bridge.study.dispatch import Dispatcher
@@ -23,6 +23,7 @@ from bridge.study.store import RUNS, Store
 from bridge.study.tables import TABLES, Replication, Sweep, gather
 from bridge.study.workers import Workers, local_workers
 
+_FILES = {name: f"{name}.csv" for name in TABLES}
 _SECONDS_BETWEEN_LINES = 30
 _log = logging.getLogger(__name__)
 
@@ -64,31 +65,34 @@ def sweep(
     store = Store(folder)
     if report_only and not store.exists():
         raise InputError(f"{folder}: no sweep has run here, so there is nothing to report")
-    design, writer = load_design(study, settings, seeds=seeds), RecipeWriter(store)
+    design, checker = load_design(study, settings, seeds=seeds), Checker()
     with bars.bar("Checking every point"):
-        cities = [writer.check(point.scenario) for point in design.points]
-    claim_folder(folder, overwrite=overwrite or store.exists())
+        cities = [checker.check(point.scenario) for point in design.points]
+    may_replace = overwrite or store.exists()
+    claim_folder(folder, overwrite=may_replace, outputs=_FILES.values(), inputs=checker.inputs)
     with contextlib.nullcontext() if report_only else store.locked():
-        runs, errors = _replications(design, writer), {}
+        runs = list(_replications(design, cities, store))
         if overwrite:
             store.forget()
         if not report_only and (missing := _missing(runs, store)):
-            with (
-                cluster_workers(cluster, store.folder)
-                if cluster
-                else local_workers(workers or loky.cpu_count(), store.folder)
-            ) as hands:
+            with _workers(workers, cluster, store) as hands:
                 _remove_outputs(folder)
-                errors = _perform(missing, store, hands, bars)
+                _perform(missing, store, hands, bars)
         with bars.bar("Writing the tables and the report"):
-            result = gather(folder, design.varied, runs, errors)
+            result = gather(folder, design.varied, runs)
             _remove_outputs(folder)
-            for name in TABLES:
-                write_table(getattr(result, name), folder / f"{name}.csv")
+            for name, file in _FILES.items():
+                write_table(getattr(result, name), folder / file)
             write_report(result, design, cities)
-    if errors:
-        _log.warning("%d of %d runs failed: %s", len(errors), len(runs), folder / "failures.csv")
+    if failed := len(result.failures):
+        _log.warning("%d of %d runs failed: %s", failed, len(runs), folder / _FILES["failures"])
     return result
+
+
+def _workers(
+    count: int | None, cluster: str | None, store: Store
+) -> contextlib.AbstractContextManager[Workers]:
+    return cluster_workers(cluster, store.folder) if cluster else local_workers(count, store.folder)
 
 
 def _check_options(
@@ -102,13 +106,12 @@ def _check_options(
         raise InputError("overwrite drops the finished runs, which leaves nothing to report")
 
 
-def _replications(design: Design, writer: RecipeWriter) -> list[Replication]:
-    recipes = ((point, writer.recipe(point.scenario)) for point in design.points)
-    return [
-        Replication(point, recipe.seeded(point.scenario.seed + offset))
-        for point, recipe in recipes
-        for offset in range(point.seeds)
-    ]
+def _replications(design: Design, cities: Sequence[City], store: Store) -> Iterator[Replication]:
+    writer = RecipeWriter(store)
+    for point, city in zip(design.points, cities, strict=True):
+        recipe = writer.recipe(point.scenario, city)
+        for offset in range(point.seeds):
+            yield Replication(point, recipe.seeded(point.scenario.seed + offset))
 
 
 def _missing(runs: Sequence[Replication], store: Store) -> list[Recipe]:
@@ -125,21 +128,21 @@ def _missing(runs: Sequence[Replication], store: Store) -> list[Recipe]:
 
 def _remove_outputs(folder: Path) -> None:
     """Leave no earlier table or figure that could pass for this sweep's."""
-    for name in TABLES:
-        (folder / f"{name}.csv").unlink(missing_ok=True)
+    for file in _FILES.values():
+        (folder / file).unlink(missing_ok=True)
     remove_report(folder)
 
 
-def _perform(recipes: list[Recipe], store: Store, workers: Workers, bars: Bars) -> dict[str, str]:
-    """Get the runs into the store, and return the errors of those that failed."""
+def _perform(recipes: list[Recipe], store: Store, workers: Workers, bars: Bars) -> None:
+    """Get the runs into the store, showing progress."""
     dispatcher, logged = Dispatcher(recipes, store, workers), (time.monotonic(), 0)
     with bars.bar(f"Sweeping {len(recipes):,} runs", len(recipes)) as update:
 
         def show(ended: int, unrecorded: int) -> None:
             nonlocal logged
             note = f"{ended:,} of {len(recipes):,} runs done, {unrecorded:,} simulations to go"
-            if dispatcher.failures:
-                note += f", {len(dispatcher.failures):,} failed"
+            if dispatcher.failed:
+                note += f", {dispatcher.failed:,} failed"
             update(ended, note)
             due = time.monotonic() - logged[0] > _SECONDS_BETWEEN_LINES and ended > logged[1]
             if due and not sys.stderr.isatty():  # A log file gets no bar.
@@ -151,4 +154,3 @@ def _perform(recipes: list[Recipe], store: Store, workers: Workers, bars: Bars) 
         except KeyboardInterrupt:
             _log.warning("Interrupted. Finished runs are kept: the same command goes on from here")
             raise
-    return dispatcher.failures

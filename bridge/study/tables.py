@@ -1,7 +1,7 @@
 """Gathers a sweep's finished runs into its tables."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -57,21 +57,19 @@ class Sweep:
     unfinished: int
 
 
-def gather(
-    folder: Path, varied: Sequence[str], runs: Sequence[Replication], errors: Mapping[str, str]
-) -> Sweep:
+def gather(folder: Path, varied: Sequence[str], runs: Sequence[Replication]) -> Sweep:
     """Return the tables of the runs that are finished, in the order of ``runs``."""
     store, keys = Store(folder), [*varied, "seed"]
     plans, usage, failures = [], [], []
     for point, recipe in runs:
         names = {**point.values, "seed": recipe.settings["seed"]}
-        if recipe.entry in errors:
-            failures.append({**names, "error": errors[recipe.entry]})
-        elif store.has(recipe.entry):
+        if store.has(recipe.entry):
             result = json.loads((store.folder / recipe.entry / RESULT_FILE).read_bytes())
             # The run's `margin` gives way to the setting's, where that is varied.
             plans += [names | plan | result["health"] | names for plan in result["plans"]]
             usage.append(names | result["usage"])
+        elif error := store.error(recipe.entry):
+            failures.append(names | {"error": error})
     results = _results(pd.DataFrame(plans), keys)
     summarised, compared = (
         [name for name in names if name in results] for names in (_SUMMARISED, _COMPARED)

@@ -75,9 +75,6 @@ class Record:
             setups = [prepare(recipe.scenario(store)) for recipe in distinct]
             setup = watching_all(setups)
         with stopwatch.stage("routes"):
-            for other in setups:
-                if other.scenario.subscriptions.file != setup.scenario.subscriptions.file:
-                    lay_out(other, folder)  # It refuses subscriptions of unknown vehicles.
             traffic = lay_out(setup, folder)
         with stopwatch.stage("observer"):
             recording, ending = drive(setup, traffic, lambda news: pulse(), Bars())
@@ -154,13 +151,11 @@ def _plans(results: pd.DataFrame, outcomes: pd.DataFrame) -> list[dict[Any, Any]
 
 def _usage(info: dict[str, Any], stopwatch: Stopwatch) -> dict[str, Any]:
     traffic = info["cpu_seconds"]
-    seconds = {
+    used = {
         "sumo_seconds": traffic["sumo"],
         "recording_seconds": sum(traffic.values()) - traffic["sumo"],
         "planning_seconds": sum(stopwatch.seconds.values()),
-    }
-    return {
-        **{name: round(spent, 2) for name, spent in seconds.items()},
         "sumo_megabytes": info["traffic"]["sumo_peak_megabytes"],
         "worker_megabytes": peak_megabytes(),
     }
+    return {name: amount and round(amount, 2) for name, amount in used.items()}

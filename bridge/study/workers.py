@@ -11,7 +11,7 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from loky import BrokenProcessPool, ProcessPoolExecutor
+from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
 if TYPE_CHECKING:
     from bridge.study.tasks import Task
@@ -80,9 +80,10 @@ class LocalWorkers:
 
 
 @contextlib.contextmanager
-def local_workers(count: int, store: Path) -> Iterator[Workers]:
-    """Yield up to ``count`` processes, which start when needed and end with the block."""
-    with warnings.catch_warnings(), contextlib.closing(LocalWorkers(count, store)) as workers:
+def local_workers(count: int | None, store: Path) -> Iterator[Workers]:
+    """Yield ``count`` processes, or one a core. They start when needed and end with the block."""
+    workers = LocalWorkers(count or cpu_count(), store)
+    with warnings.catch_warnings(), contextlib.closing(workers):
         # loky replaces a process that has grown large, which is welcome and loses nothing.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         yield workers
