@@ -11,6 +11,8 @@ from scheduler import ALGORITHMS
 if TYPE_CHECKING:
     import pandas as pd
 
+_EVERY_ALGORITHM = ",".join(ALGORITHMS)
+
 _Folder = Annotated[
     Path, typer.Argument(metavar="DIR", help="A folder with rsus.csv and windows.csv.")
 ]
@@ -59,7 +61,7 @@ def schedule(
 
 def benchmark(
     folder: _Folder,
-    algorithm: _Algorithm = ",".join(ALGORITHMS),
+    algorithm: _Algorithm = _EVERY_ALGORITHM,
     slot: _Slot = 60,
     seed: _Seed = 1,
     effort: _Effort = 1,
