@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import bridge
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.traffic.config import Config
 from bridge.veins.project import Project
@@ -73,4 +74,22 @@ def road_project(folder: Path, *, begin=0, step=1, buildings=(), **radio) -> Pro
         radio=RadioSettings(buildings=bool(len(buildings)), **radio),
         buildings=buildings,
         seed=1,
+    )
+
+
+def road_run(folder: Path) -> bridge.Run:
+    """The last car drives at half the assumed speed, and misses the broadcast planned for it."""
+    routes = write_road(folder).folder / "cars.rou.xml"
+    slow = '<vType id="slow" sigma="0" speedDev="0" maxSpeed="10"/><vehicle id="late" type="slow"'
+    text = routes.read_text("utf-8").replace('<vehicle id="late" type="steady"', slow)
+    routes.write_text(text, "utf-8")
+    layout = {"rsu": [RSU], "x": 700, "y": 260, "radius": 100, "capacity": 3, "cost": 6}
+    pd.DataFrame(layout).to_csv(folder / "rsus.csv", index=False)
+    return bridge.run(
+        sumocfg=folder / "run.sumocfg",
+        rsus=folder / "rsus.csv",
+        timing=["actual", "average-speed"],
+        algorithm="min-cost",
+        average_speed={"kmh": 72},
+        out=folder / "run",
     )
