@@ -5,20 +5,29 @@ import multiprocessing
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from dataclasses import asdict
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from scheduler.options import ALGORITHMS, check_algorithm
+from scheduler.options import ALGORITHMS, Options, check_algorithm
 from scheduler.problem import Problem
-from scheduler.scoring import Schedule
 from scheduler.solving import Algorithm, solve, upper_bound
 from scheduler.synthetic import generate
 
 COLUMNS = ("algorithm", "matched", "bound", "gap", "cost", "cost_per_match", "seconds", "peak_mb")
+
+
+class Measurement(NamedTuple):
+    """What one algorithm achieved, and what it took."""
+
+    matched: int
+    cost: float
+    seconds: float
+    peak_mb: float
 
 
 def compare(
@@ -41,13 +50,11 @@ def compare(
         is the whole process's, with Python and the problem; it is NaN on Windows.
     """
     algorithms = [a if callable(a) else check_algorithm(a, ALGORITHMS) for a in algorithms]
-    run = partial(solve, seed=seed, effort=effort, budget=budget, time_limit=time_limit)
+    options = Options(seed=seed, effort=effort, budget=budget, time_limit=time_limit)
     bound = upper_bound(problem, budget=budget)
-    warm_up()
     rows = []
     for algorithm in algorithms:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            matched, cost, seconds, peak = process.submit(_measure, run, problem, algorithm).result()
+        matched, cost, seconds, peak = measure(problem, algorithm, options)
         name = getattr(algorithm, "__name__", str(algorithm))
         gap = 1 - matched / bound if bound else 0.0
         per_match = cost / matched if matched else math.nan
@@ -55,18 +62,26 @@ def compare(
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def measure(
+    problem: Problem, algorithm: str | Algorithm, options: Options | None = None
+) -> Measurement:
+    """Run one algorithm in a fresh process."""
+    warm_up()  # Here first, so that the compiler's memory is not counted there.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure_here, problem, algorithm, options or Options()).result()
+
+
 def warm_up() -> None:
     """Compile or load every kernel, so that timings leave that out."""
     solve(generate(5), "best", effort=0.01)
 
 
-def _measure(
-    run: Callable[[Problem, str | Algorithm], Schedule], problem: Problem, algorithm: str | Algorithm
-) -> tuple[int, float, float, float]:
+def _measure_here(problem: Problem, algorithm: str | Algorithm, options: Options) -> Measurement:
     warm_up()
     began = time.process_time()
-    schedule = run(problem, algorithm)
-    return schedule.matched, schedule.cost, time.process_time() - began, _peak_megabytes()
+    schedule = solve(problem, algorithm, **asdict(options))
+    seconds = time.process_time() - began
+    return Measurement(schedule.matched, schedule.cost, seconds, _peak_megabytes())
 
 
 def _peak_megabytes() -> float:

@@ -117,6 +117,10 @@ class Instance:
         """The length of an array that has a place for each subscription."""
         return int(self.windows.subscription.max(initial=-1)) + 1
 
+    def lone_costs(self) -> Floats:
+        """Return what each window would cost to cover on its own."""
+        return self.cost[self.windows.rsu] * (self.windows.end - self.windows.start) * self.minutes
+
     def matches(self, broadcasts: Spans) -> Ints:
         """Return the subscriptions that have a window covered, each once."""
         return np.unique(self.windows.subscription[self.windows.within(broadcasts)])

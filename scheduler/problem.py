@@ -54,7 +54,7 @@ class Problem:
             else tables.check_validity("subscriptions", subscriptions, ["subscription", "event"])
         )
         self.events = (
-            _default_events(self.subscriptions)
+            _default_events(self.subscriptions, windows)
             if events is None
             else tables.check_validity("events", events, ["event"])
         )
@@ -133,6 +133,7 @@ def _default_subscriptions(windows: pd.DataFrame, slot: float) -> pd.DataFrame:
     return first.assign(issued=np.minimum(boundary, enter), expires=np.inf)
 
 
-def _default_events(subscriptions: pd.DataFrame) -> pd.DataFrame:
-    events = subscriptions[["event"]].drop_duplicates().sort_values("event", ignore_index=True)
+def _default_events(subscriptions: pd.DataFrame, windows: pd.DataFrame) -> pd.DataFrame:
+    named = pd.concat([subscriptions[["event"]], windows[["event"]]])
+    events = named.drop_duplicates().sort_values("event", ignore_index=True)
     return events.assign(issued=subscriptions["issued"].min(), expires=np.inf)

@@ -12,8 +12,8 @@ from scheduler.pricing.cells import Cells, usable
 from scheduler.pricing.search import Search
 from scheduler.pricing.sweep import Plan
 
-_SWEEPS = (700, 1500)
-_WORK = 2.5e8
+_SWEEPS = (600, 1500)
+_WORK = 1.5e8
 """Small instances get more sweeps, within ``_SWEEPS``, until they have done this much work."""
 _WORK_PER_WINDOW = 4
 """A place is one unit of work."""

@@ -8,18 +8,21 @@ relaxation of the model in :mod:`scheduler.exact`.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from scheduler.instance import Instance
-from scheduler.pricing.cells import Cells, cut, depth, usable
+from scheduler.pricing.cells import Cells, depth, usable
+from scheduler.pricing.search import Search
 from scheduler.pricing.sweep import Plan, Prices, sweep
 from scheduler.slots import Floats, Ints
 
 _STEPS = np.geomspace(0.3, 0.004, 300)
 _MOMENTUM = 0.85
-_FLOOR = 0.2
-"""Steps are relative to a price plus this, so that a price can leave 0."""
+_WORTH_FLOOR = 0.2
+_QUICK_SWEEPS = 30
+_ROUNDING_MARGIN = 1e-4
 
 
 def most_matches(instance: Instance, budget: float = math.inf) -> int:
@@ -27,21 +30,28 @@ def most_matches(instance: Instance, budget: float = math.inf) -> int:
     instance = usable(instance)
     if not len(instance.windows):
         return 0
-    cells = cut(instance)
-    choices = np.bincount(cells.subscription)
-    reachable = np.minimum(choices, 1)
-    bound = int(reachable.sum())
-    if _all_fit(cells, budget):
-        return bound
+    search = Search(instance, np.random.default_rng(0))
+    search.negotiate(_QUICK_SWEEPS, budget)
+    search.settle(budget)
+    bound = len(np.unique(instance.windows.subscription))
+    for value in _relaxations(instance, search.cells, budget):
+        bound = min(bound, math.floor(value + _ROUNDING_MARGIN))
+        if bound == search.plan.matched:  # A plan reaches it, so it can fall no further.
+            break
+    return bound
 
-    slots = instance.windows.end - instance.windows.start
-    worth = _Multipliers(reachable / np.maximum(choices, 1), _FLOOR, ceiling=1.0)
+
+def _relaxations(instance: Instance, cells: Cells, budget: float) -> Iterator[float]:
+    """Yield the relaxation's value at better and better prices."""
+    windows = instance.windows
+    choices, slots = np.bincount(windows.subscription), windows.end - windows.start
+    reachable = np.minimum(choices, 1)
+    worth = _Multipliers(reachable / np.maximum(choices, 1), _WORTH_FLOOR, ceiling=1.0)
     # Tolls start at what an average event would gain from the cell.
-    per_slot = worth.value[cells.subscription] / slots / len(np.unique(instance.windows.event))
+    per_slot = worth.value[windows.subscription] / slots / len(np.unique(windows.event))
     demand = np.maximum(depth(cells.first, cells.stop, len(cells.cost), per_slot), 0) * cells.length
     toll = _Multipliers(demand, 0.3 * demand + 0.02 * cells.length / slots.mean())
-    lone_cost = (instance.cost[instance.windows.rsu] * slots).mean() * instance.minutes
-    rate = _Multipliers(np.zeros(1), _FLOOR / (lone_cost or 1.0))
+    rate = _Multipliers(np.zeros(1), _WORTH_FLOOR / (instance.lone_costs().mean() or 1.0))
     plan, order = Plan.empty(cells), np.arange(len(cells.chunk_first))
     for step in _STEPS:
         price = toll.value + rate.value * cells.cost
@@ -49,25 +59,18 @@ def most_matches(instance: Instance, budget: float = math.inf) -> int:
         total += (reachable - worth.value).sum() + (toll.value * cells.capacity).sum()
         if budget < math.inf:
             total += rate.value[0] * budget
-            spent = plan.cost(cells)
-            rate.move(np.array([2 * (spent - budget) / (spent + budget or 1.0)]), step)
-        bound = min(bound, math.floor(total + 1e-4))  # The margin is for rounding errors.
+            overspent = (plan.cost(cells) - budget) / (budget or 1e-12)
+            rate.move(np.array([min(overspent, 10.0)]), step)
+        yield total
         worth.move(reachable - plan.cover, step)
         toll.move(plan.load - cells.capacity, step / 2)
-    return bound
-
-
-def _all_fit(cells: Cells, budget: float) -> bool:
-    """Return whether one greedy sweep matches every subscription, which leaves nothing to prove."""
-    plan = Plan.empty(cells)
-    wanted, roomy = np.ones(len(plan.cover)), np.zeros(len(cells.cost))
-    prices = Prices(wanted, 0 * wanted, roomy, roomy + np.inf)
-    sweep(cells, plan, prices, np.arange(len(cells.chunk_first)), budget)
-    return bool(plan.cover[cells.subscription].all())
 
 
 class _Multipliers:
-    """Prices that follow a running mean of their constraints' violations."""
+    """Prices that follow a running mean of their constraints' violations.
+
+    A step is relative to the price plus ``floor``, so that a price can leave 0.
+    """
 
     def __init__(self, value: Floats, floor: Floats | float, ceiling: float = math.inf) -> None:
         self.value, self._floor, self._ceiling = value, floor, ceiling

@@ -27,6 +27,8 @@ _MOST_WORTH = 8.0
 """Negotiation gives up on a subscription at this many times the cost of a typical window."""
 _WORTH_FLOOR = 0.25
 """Moves are relative to a worth plus this share of the mean, so that it can leave 0."""
+_AWAKE_FOR, _WAKE_EVERY = 18, 6
+"""Most chunks are of no use. One that stays off air this long is tried only now and then."""
 _POLISH_SWEEPS = 6
 _VIOLATIONS = np.arange(-16, 17)
 
@@ -46,7 +48,7 @@ class Search:
         self.plan = Plan.empty(self.cells)
         windows = instance.windows
         slots = windows.end - windows.start
-        lone_cost = instance.cost[windows.rsu] * slots * instance.minutes
+        lone_cost = instance.lone_costs()
         typical = float(lone_cost.mean()) or 1.0
         self.worth = np.full(instance.subscriptions, typical / 4)
         self.toll = np.zeros(len(self.cells.cost))
@@ -57,7 +59,12 @@ class Search:
         self._priceless = 2 * max(float(lone_cost.max()), self._most_worth)
         """A worth that pays for any window."""
         self._random = random
-        self._order = random.permutation(len(self.cells.chunk_first))
+        turn = random.permutation(len(instance.capacity))[self.cells.rsu[self.cells.chunk_first]]
+        self._order = np.argsort(turn, kind="stable")
+        """Chunks by RSU, which keeps the cells in the processor's cache; RSUs at random."""
+        self._chunk_of = np.repeat(np.arange(len(turn)), np.diff(self.cells.bounds))
+        self._idle = random.integers(_WAKE_EVERY, size=len(turn))
+        """Sweeps since each chunk was on air, staggered so that they do not all wake together."""
 
     def negotiate(self, sweeps: int, budget: float) -> None:
         """Make ``sweeps`` sweeps, from soft to firm. The plan may end over capacity or budget."""
@@ -99,7 +106,10 @@ class Search:
             roomy=cells.cost + np.maximum(self.toll - swing, 0),
             full=cells.cost + self.toll + swing,
         )
-        sweep(cells, plan, prices, self._order, math.inf)
+        self._idle += 1
+        awake = (self._idle <= _AWAKE_FOR) | (self._idle % _WAKE_EVERY == 0)
+        sweep(cells, plan, prices, self._order[awake[self._order]], math.inf)
+        self._idle[self._chunk_of[plan.covered]] = 0
         worth = self.worth + worth_base * _growth(1 - plan.cover, step)
         self.worth = np.clip(worth, 1e-4 * self._ceiling, self._ceiling)
         toll = self.toll + toll_base * _growth(plan.load - cells.capacity, _TOLL_PACE * step)

@@ -94,6 +94,7 @@ def _sweep(
     first, stop, subscription, cost = cells.first, cells.stop, cells.subscription, cells.cost
     air, covered, load, cover = plan
     wanted, spare, roomy, full = prices
+    capacity = cells.capacity
     following, preceding, since = links[0], links[1], links[2]
     total = 0.0
     for chunk in order:
@@ -113,7 +114,7 @@ def _sweep(
         for c in range(begin, unpaid):
             price[c] = 0.0
         for c in range(unpaid, end):
-            price[c] = full[c] if load[c] - air[place + c] >= cells.capacity[c] else roomy[c]
+            price[c] = full[c] if load[c] - air[place + c] >= capacity[c] else roomy[c]
 
         profit = _most_profit(
             first, stop, gain, low, high, price, begin, end, lead, following, preceding, since
