@@ -1,10 +1,12 @@
 """Draws a sheet of panels, at the width of a two-column page."""
 
+import contextlib
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,10 +15,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bridge.report.palette import MUTED, colours, markers
-from bridge.report.style import plain_numbers
+from bridge.report.style import plain_numbers, styled
 from bridge.study.panels import Sheet, is_numeric, shown
 
-_WIDTH, _PANEL_HEIGHT, _FRAME_HEIGHT = 7.2, 1.9, 1.3  # inches
+_WIDTH, _NARROW, _PANEL_HEIGHT, _LINE = 7.2, 5.0, 1.45, 0.15  # inches
+_LEFT, _RIGHT, _GAP, _TICKS, _X_LABEL, _KEY = 0.75, 0.25, 0.35, 0.3, 0.25, 0.7
+_LETTERS_PER_INCH = 14
 _LOG_SPAN = 30
 """Values that span more than this factor get a logarithmic axis."""
 _MOST_TICKS = 7
@@ -44,32 +48,85 @@ class Quantity(NamedTuple):
     predicted: str | None = None
 
 
+@contextlib.contextmanager
+def drawing() -> Iterator[None]:
+    """Apply the reports' style, less Matplotlib's own layout, which is most of a figure's cost."""
+    with styled(), mpl.rc_context({"figure.constrained_layout.use": False}):
+        yield
+
+
 def draw(sheet: Sheet, quantity: Quantity, note: str) -> Figure:
-    """Return the figure of one quantity. Call it inside ``styled()``."""
+    """Return the figure of one quantity. Draw and save it inside ``drawing()``."""
     count = len(sheet.panels)
     columns = 2 if count == 4 else min(count, 3)
-    rows = math.ceil(count / columns)
-    height = _FRAME_HEIGHT + _PANEL_HEIGHT * max(rows, 1.3)
-    figure = Figure(figsize=(_WIDTH if columns > 1 else 0.7 * _WIDTH, height))
-    grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
+    width = _WIDTH if columns > 1 else _NARROW
     everything = pd.concat(panel.rows for panel in sheet.panels)
     looks = _looks(sheet.series, everything[sheet.series].unique().tolist())
     values = everything[sheet.x].drop_duplicates()
-    for number, (axes, panel) in enumerate(zip(grid.flat, sheet.panels, strict=False)):
-        places = _x_axis(axes, values)
+    room = (width - _LEFT - _RIGHT) / columns
+    titles = [_wrapped(panel.title, room) for panel in sheet.panels]
+    note = _wrapped(f"{sheet.fixed}. {note}" if sheet.fixed else note, 1.2 * width)
+    handles = _handles(looks, sheet.series, quantity)
+    abreast = _abreast(handles, width)
+    slant = _slant(values, room)
+    figure, grid = _frame(
+        width,
+        (math.ceil(count / columns), columns),
+        head=0.15 + 1.3 * _LINE * math.ceil(len(handles) / abreast),
+        over=_LINE * max(len(title.splitlines()) for title in titles) + 0.1,
+        under=_TICKS + slant,
+        foot=_X_LABEL + _LINE * len(note.splitlines()),
+    )
+    for number, (axes, panel) in enumerate(zip(grid, sheet.panels, strict=False)):
+        places = _x_axis(axes, values, slanted=slant > 0)
         _draw_panel(axes, panel.rows, sheet, quantity, places, looks)
-        axes.set_title(textwrap.fill(panel.title, 100 // columns), fontsize=8.5)
+        axes.set_title(titles[number], fontsize=8.5, y=1)
         if number + columns >= count:
             axes.set_xlabel(_AXIS_LABELS.get(sheet.x, sheet.x))
-    for unused in grid.flat[count:]:
+        if number % columns == 0:
+            axes.set_ylabel(quantity.label)
+    for unused in grid[count:]:
         unused.remove()
-    _y_axis(grid[0, 0], quantity)
-    figure.supylabel(quantity.label, fontsize=9)
-    _legend(figure, looks, sheet.series, quantity, 4 if columns > 1 else 3)
-    words = f"{sheet.fixed}. {note}" if sheet.fixed else note
-    words = textwrap.fill(words, int(17 * figure.get_figwidth()))
-    figure.supxlabel(words, x=0.01, ha="left", fontsize=7, color=MUTED)
+    _y_axis(grid[0], quantity)
+    figure.legend(handles=handles, loc="upper center", ncols=abreast, handlelength=2.6)
+    figure.text(0.01, 0.05 / figure.get_figheight(), note, va="bottom", fontsize=7, color=MUTED)
     return figure
+
+
+def _frame(
+    width: float, shape: tuple[int, int], *, head: float, over: float, under: float, foot: float
+) -> tuple[Figure, list[Axes]]:
+    """Return a grid with inches free ``over`` and ``under`` each panel, and at head and foot."""
+    rows, columns = shape
+    panel_height = _PANEL_HEIGHT * (1.4 if rows == 1 else 1)
+    panel_width = (width - _LEFT - _RIGHT + _GAP) / columns - _GAP
+    height = head + rows * (over + panel_height + under) + foot
+    figure = Figure(figsize=(width, height))
+    figure.subplots_adjust(
+        left=_LEFT / width,
+        right=1 - _RIGHT / width,
+        top=1 - (head + over) / height,
+        bottom=(foot + under) / height,
+        wspace=_GAP / panel_width,
+        hspace=(over + under) / panel_height,
+    )
+    return figure, list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
+
+
+def _wrapped(text: str, inches: float) -> str:
+    return textwrap.fill(text, int(_LETTERS_PER_INCH * inches), break_on_hyphens=False)
+
+
+def _abreast(handles: Sequence[Line2D], width: float) -> int:
+    """Return how many columns of a legend are sure to fit."""
+    inches = [_KEY + len(str(handle.get_label())) / _LETTERS_PER_INCH for handle in handles]
+    return max(int(np.sum(np.cumsum(sorted(inches, reverse=True)) <= width)), 1)
+
+
+def _slant(values: "pd.Series[Any]", room: float) -> float:
+    """Return the extra inches that names along x take if they must slant to fit, or else 0."""
+    longest = max(len(shown(value)) for value in values) / _LETTERS_PER_INCH
+    return 0 if is_numeric(values) or (longest + 0.1) * len(values) < room else longest / 2
 
 
 def _looks(series: str, names: Sequence[str]) -> dict[str, dict[str, Any]]:
@@ -80,11 +137,10 @@ def _looks(series: str, names: Sequence[str]) -> dict[str, dict[str, Any]]:
     return {name: {"color": hues[name], "marker": shapes[name], "markersize": 4} for name in names}
 
 
-def _x_axis(axes: Axes, values: "pd.Series[Any]") -> dict[Any, float]:
+def _x_axis(axes: Axes, values: "pd.Series[Any]", *, slanted: bool) -> dict[Any, float]:
     """Set up the x axis, and return the place of each value on it."""
     if not is_numeric(values):
         labels = [shown(value) for value in values]
-        slanted = sum(map(len, labels)) > 24
         turn: dict[str, Any] = {"rotation": 30, "ha": "right"} if slanted else {}
         axes.set_xticks(range(len(values)), labels, **turn)
         axes.set_xlim(-0.5, len(values) - 0.5)
@@ -98,8 +154,9 @@ def _x_axis(axes: Axes, values: "pd.Series[Any]") -> dict[Any, float]:
     if np.diff(spread).min() > np.ptp(spread) * max(widest / 22, 1 / _MOST_TICKS):
         axes.set_xticks(numbers)
     elif not logarithmic:
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(3 if widest > 4 else 5, steps=[1, 2, 5, 10]))
     axes.update_datalim([(numbers[0], 0), (numbers[-1], 0)])
+    axes.minorticks_off()
     plain_numbers(axes.xaxis)
     return {value: float(value) for value in values}
 
@@ -134,9 +191,8 @@ def _y_axis(axes: Axes, quantity: Quantity) -> None:
         plain_numbers(axes.yaxis)
 
 
-def _legend(
-    figure: Figure, looks: dict[str, dict[str, Any]], series: str, quantity: Quantity, columns: int
-) -> None:
+def _handles(looks: dict[str, dict[str, Any]], series: str, quantity: Quantity) -> list[Line2D]:
+    """Return the entries of the legend."""
     noun = " timing" if series == "timing" else ""  # Plain "actual" would read as "delivered".
     handles = [Line2D([], [], label=name + noun, **look) for name, look in looks.items()]
     if quantity.predicted:
@@ -145,4 +201,4 @@ def _legend(
             Line2D([], [], label="predicted", **plain, **_PLANNED),
             Line2D([], [], label="delivered", **plain),
         ]
-    figure.legend(handles=handles, loc="outside upper center", ncols=columns, handlelength=2.6)
+    return handles

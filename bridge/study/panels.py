@@ -79,4 +79,6 @@ def _sheets(
 
 
 def _words(rows: pd.DataFrame, names: Sequence[str]) -> str:
-    return ", ".join(f"{name} {shown(rows[name].iloc[0])}" for name in names)
+    values = {name: shown(rows[name].iloc[0]) for name in names}
+    # An algorithm's name speaks for itself.
+    return ", ".join(f"{name} {value}".removeprefix("algorithm ") for name, value in values.items())

@@ -10,10 +10,10 @@ from bridge.city.build import City
 from bridge.files.atomic import write_text
 from bridge.report import words
 from bridge.report.page import render
-from bridge.report.style import inline_svg, save_figure, styled
+from bridge.report.style import inline_svg, save_figure
 from bridge.runs.format import REPORT_FILE
 from bridge.study.design import Design
-from bridge.study.figures import Quantity, draw
+from bridge.study.figures import Quantity, draw, drawing
 from bridge.study.panels import sheets, shown
 from bridge.study.tables import Sweep
 from bridge.versions import version_of
@@ -53,7 +53,7 @@ def write_report(sweep: Sweep, design: Design, cities: Sequence[City]) -> None:
     quantities = (share, Quantity("cost", "Cost per match", "cost_per_match"))
     runs = sweep.results.drop_duplicates([*design.varied, "seed"])
     jammed = runs[runs["jammed"].eq(True)] if "jammed" in runs else runs.iloc[:0]
-    with styled():
+    with drawing():
         figures = list(_figures(sweep, design.varied, quantities, "; ".join(maps)))
     page = render(
         "study/templates/report.html",
@@ -70,7 +70,7 @@ def write_report(sweep: Sweep, design: Design, cities: Sequence[City]) -> None:
         figures=figures,
         measures=list(measures.values()),
         means=_rows(sweep.summary, list(measures)),
-        differences=_rows(sweep.differences, list(measures), signed=True),
+        differences=_rows(_briefly(sweep.differences), list(measures), signed=True),
         failures=[[shown(cell) for cell in row] for row in sweep.failures.to_numpy(object)],
         most_rows=_MOST_ROWS,
         version=version_of("rsu-bridge"),
@@ -91,7 +91,6 @@ def _figures(
             figure = draw(sheet, quantity, f"Means of {_seeds(rows)}{bars}. Map: {maps}.")
             title, name = f"{quantity.label} by {sheet.x}", f"{quantity.name}-by-{sheet.name}"
             svg = inline_svg(figure, title)
-            figure.set_layout_engine("none")  # Laying it out is half the cost of each copy.
             files = {suffix: f"{FIGURES_FOLDER}/{name}.{suffix}" for suffix in _FORMATS}
             for file in files.values():
                 save_figure(figure, sweep.folder / file)
@@ -102,6 +101,13 @@ def _seeds(summary: pd.DataFrame) -> str:
     counts = summary.loc[summary["measure"] == "subscriptions", "seeds"].tolist() or [0]
     most = words.counted(max(counts), "seed")
     return most if min(counts) == max(counts) else f"{min(counts)} to {most}"
+
+
+def _briefly(differences: pd.DataFrame) -> pd.DataFrame:
+    """Name the plan that is taken away only by what sets it apart."""
+    same = differences["minus_timing"] == differences["timing"]
+    other = differences["minus_algorithm"].where(same, differences["minus_timing"])
+    return differences.assign(minus_timing=other).drop(columns="minus_algorithm")
 
 
 def _rows(
@@ -128,5 +134,5 @@ def _cell(estimate: dict[Any, Any], *, signed: bool) -> dict[str, Any]:
     return {
         "mean": f"+{text}" if signed and round(scale * mean, decimals) > 0 else text,
         "reach": "" if pd.isna(reach) else words.number(scale * reach, decimals),
-        "clear": signed and abs(mean) > reach,
+        "significant": signed and abs(mean) > reach,
     }

@@ -9,7 +9,7 @@ vary:
   - vehicles: [500, 2000]
     average_speed.kmh: &speeds [20, 25, 30, 35, 40, 50, 60]
   - vehicles: [500, 2000]
-    average_speed.kmh: [30, 40]
+    average_speed.kmh: 30
     margin: &margins [30, 60, 120, 300, 600]
   - vehicles: [5000, 10000, 20000]
     average_speed.kmh: *speeds

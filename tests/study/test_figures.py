@@ -1,10 +1,10 @@
+import io
 import itertools
 
 import pandas as pd
 import pytest
 
-from bridge.report.style import styled
-from bridge.study.figures import Quantity, draw
+from bridge.study.figures import Quantity, draw, drawing
 from bridge.study.panels import sheets
 
 SHARE = Quantity("share", "Share", "actual_full_share", "predicted_share")
@@ -38,13 +38,13 @@ def test_lines_differ_in_one_respect_so_algorithms_get_panels_when_timings_are_l
     table = summary([{"rsus": 1}, {"rsus": 2}], ("actual", "live"), ("best", "online"))
     (sheet,) = sheets(table, ["rsus"])
     assert sheet.series == "timing"
-    assert titles([sheet]) == {"rsus": ["algorithm best", "algorithm online"]}
+    assert titles([sheet]) == {"rsus": ["best", "online"]}
 
 
 def test_with_nothing_varied_the_plans_are_drawn():
     table = summary([{"rsus": 1}], ("actual", "live"), ("best", "online")).drop(columns="rsus")
     (sheet,) = sheets(table, [])
-    with styled():
+    with drawing():
         (axes,) = draw(sheet, SHARE, "").axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["actual", "live"]
 
@@ -58,7 +58,7 @@ def test_panels_beyond_the_limit_are_counted():
 
 def test_a_figure_shows_the_means_in_order_with_their_intervals_and_names_its_map():
     (sheet,) = sheets(summary([{"rsus": 300}, {"rsus": 100}]), ["rsus"])
-    with styled():
+    with drawing():
         figure = draw(sheet, SHARE, "Map: Schematic.")
     predicted, delivered = figure.axes[0].lines
     assert (predicted.get_linestyle(), delivered.get_linestyle()) == ("--", "-")
@@ -66,4 +66,18 @@ def test_a_figure_shows_the_means_in_order_with_their_intervals_and_names_its_ma
     assert delivered.get_xydata().tolist() == [[100, 0.1], [300, 0.3]]
     interval = figure.axes[0].collections[1].get_segments()[0]
     assert interval.ravel().tolist() == pytest.approx([100, 0.09, 100, 0.12])
-    assert figure.get_supxlabel() == "timing paper. Map: Schematic."
+    assert figure.texts[0].get_text() == "timing paper. Map: Schematic."
+
+
+def test_legend_panels_and_note_stay_apart_and_on_the_page_after_saving():
+    layouts = [f"layouts/candidate-{number}.csv" for number in range(3)]
+    points = [{"rsus": 1, "file": file, "slot": slot} for file in layouts for slot in (5, 10)]
+    table = summary(points, ("actual", "average-speed+120", "learned", "live"))
+    sheet = sheets(table, ["file", "slot"])[0]
+    with drawing():
+        figure = draw(sheet, SHARE, "A long note. " * 12)
+        figure.savefig(io.BytesIO(), format="svg")
+        boxes = [part.get_tightbbox() for part in (*figure.legends, *figure.axes, *figure.texts)]
+    legend, *panels, note = boxes
+    assert all(note.y1 < panel.y0 and panel.y1 < legend.y0 for panel in panels)
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in (box.p0, box.p1))
