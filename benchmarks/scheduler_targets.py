@@ -2,7 +2,7 @@
 
 Run from the repository's root:
 
-    python -m benchmarks.scheduler_targets quality|optimum|speed|scale [FOLDER ...]
+    python -m benchmarks.scheduler_targets quality|online|optimum|speed|scale [FOLDER ...]
 
 Each FOLDER holds rsus.csv and windows.csv[.gz], and is planned in 60 s slots. Without folders, the
 problems are generated. Times are CPU seconds.
@@ -56,13 +56,18 @@ def timed(function: Callable, *arguments: object) -> tuple:
 
 
 def quality(problem: Problem) -> Row:
-    """Set every heuristic's matches beside the upper bound."""
+    """Set the offline algorithms' matches beside the upper bound."""
     bound, bound_seconds = timed(upper_bound, problem)
     best, seconds = timed(solve, problem, "best")
-    row: Row = {a: solve(problem, a).matched for a in ("max-sub", "min-cost", "online")}
-    row["best-online"] = solve(problem, "best-online").matched
+    row: Row = {a: solve(problem, a).matched for a in ("max-sub", "min-cost")}
     row |= {"best": best.matched, "bound": bound, "gap": f"{1 - best.matched / bound:.2%}"}
     return row | {"cost": round(best.cost), "best_s": seconds, "bound_s": bound_seconds}
+
+
+def online(problem: Problem) -> Row:
+    """Set the online algorithms side by side."""
+    runs = {a: timed(solve, problem, a) for a in ("online", "best-online")}
+    return {a: f"{schedule.summary()}, {seconds} s" for a, (schedule, seconds) in runs.items()}
 
 
 def optimum(problem: Problem) -> Row:
@@ -108,6 +113,7 @@ def main() -> None:
     """Print a line for each problem."""
     parts = {
         "quality": (quality, SMALL + LARGE),
+        "online": (online, LARGE[1:2]),
         "optimum": (optimum, SMALL),
         "speed": (speed, LARGE[-1:]),
         "scale": (scale, [(count, "inbound", 459, True, 1) for count in (20_000, 200_000)]),

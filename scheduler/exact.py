@@ -21,6 +21,8 @@ from scheduler.pricing.cells import Cells, cut, usable
 from scheduler.pricing.sweep import Plan
 from scheduler.slots import Floats, Ints
 
+_Blocks = list[sparse.coo_array | None]
+
 MAX_ROWS = 2_000_000
 """Pairs of a distinct window and one of its cells. HiGHS needs gigabytes near this size."""
 _TIME_FOR_MATCHES = 0.75
@@ -45,7 +47,7 @@ class Programme:
         first, stop = cells.window_places()
         self._distinct = changes(first) | changes(stop)
         self._needs = _needs(first[self._distinct], stop[self._distinct])
-        sizes = cells.places, np.count_nonzero(self._distinct), instance.subscriptions
+        sizes = cells.places, int(self._distinct.sum()), instance.subscriptions
         self._cost = np.append(cells.cost[cells.place_cells()], np.zeros(sum(sizes[1:])))
         self._matches = np.repeat([0.0, 0.0, 1.0], sizes)
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -82,11 +84,17 @@ class Programme:
         places, windows, subscriptions = sizes
         window, place = self._needs
         row, column = np.arange(len(place)), np.cumsum(self._distinct) - 1
-        needs = [-_ones(row, place, len(row), places), _ones(row, window, len(row), windows), None]
+        needs: _Blocks = [
+            -_ones(row, place, len(row), places),
+            _ones(row, window, len(row), windows),
+            None,
+        ]
         covers = _ones(cells.subscription, column, subscriptions, windows)
         holds = _ones(cells.place_cells(), np.arange(places), len(cells.cost), places)
-        blocks = [needs, [None, -covers, sparse.eye_array(subscriptions)], [holds, None, None]]
-        limits = np.append(np.zeros(len(row) + subscriptions), cells.capacity)
+        each = np.arange(subscriptions)
+        matched = _ones(each, each, subscriptions, subscriptions)
+        blocks: list[_Blocks] = [needs, [None, -covers, matched], [holds, None, None]]
+        limits = np.append(np.zeros(len(row) + subscriptions), cells.capacity).astype(float)
         return sparse.csr_array(sparse.block_array(blocks)), limits
 
     def _at_most(self, rows: sparse.csr_array, limits: Floats) -> None:

@@ -61,7 +61,7 @@ class Problem:
         valid = self._valid(windows)
         self._origin = int(valid.start.min()) if len(valid) else 0
         valid = valid.shifted(-self._origin)
-        slots.check_horizon(int(valid.end.max(initial=0)), np.count_nonzero(np.bincount(valid.rsu)))
+        slots.check_horizon(valid.end, valid.rsu)
         self._instance = Instance(
             valid[np.argsort(valid.subscription, kind="stable")].in_order(),
             self.rsus["capacity"].to_numpy(np.int64, copy=True),

@@ -25,8 +25,9 @@ def check_slot(slot: float) -> float:
     return float(slot)
 
 
-def check_horizon(slots: int, rsus: int) -> None:
-    """Refuse a horizon of ``slots`` at ``rsus`` RSUs that is past the limits."""
+def check_horizon(end: Ints, rsu: Ints) -> None:
+    """Refuse windows that reach past the limits, given their ends (from slot 0) and RSUs."""
+    slots, rsus = int(end.max(initial=0)), int(np.count_nonzero(np.bincount(rsu)))
     advice = "use longer slots, and check that times are in seconds"
     if slots > MAX_SLOTS:
         raise ProblemError(f"{slots:,} slots are over the limit of {MAX_SLOTS:,}: {advice}")
@@ -56,4 +57,4 @@ def round_outward(enter: Floats, leave: Floats, slot: float) -> tuple[Ints, Ints
 def to_seconds(boundaries: Ints, slot: float) -> Floats:
     """Return the times of slot boundaries, so that three slots of 0.1 s end at 0.3 s."""
     per_second = 1 / slot
-    return boundaries / per_second if per_second.is_integer() else boundaries * slot
+    return np.asarray(boundaries / per_second if per_second.is_integer() else boundaries * slot)

@@ -1,7 +1,6 @@
 """One call for every algorithm."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Protocol
 
 import pandas as pd
@@ -60,8 +59,10 @@ def solve(
 
         broadcasts, gap = exact(problem._instance, options)
         return replace(score(problem, problem._table(broadcasts)), gap=gap)
-    offline = {"max-sub": max_sub, "min-cost": min_cost, "best": partial(best, options=options)}
-    return score(problem, problem._table(offline[algorithm](problem._instance)))
+    if algorithm == "best":
+        return score(problem, problem._table(best(problem._instance, options)))
+    plan = max_sub if algorithm == "max-sub" else min_cost
+    return score(problem, problem._table(plan(problem._instance)))
 
 
 def upper_bound(problem: Problem, *, budget: float | None = None) -> int:

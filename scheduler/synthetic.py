@@ -91,7 +91,7 @@ def _trip_ends(count: int, pattern: Pattern, random: np.random.Generator) -> tup
 
     def near(districts: Ints) -> Ints:
         chosen = districts[random.integers(len(districts), size=count)]
-        return np.clip(chosen + random.integers(-1, 2, (count, 2)), 0, _SIDE - 1)
+        return np.asarray(np.clip(chosen + random.integers(-1, 2, (count, 2)), 0, _SIDE - 1))
 
     if pattern == "random":
         return near(random.integers(_SIDE, size=(5, 2))), near(random.integers(_SIDE, size=(5, 2)))

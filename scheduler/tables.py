@@ -79,4 +79,4 @@ def positions(name: str, table: pd.DataFrame, column: str, known: pd.DataFrame) 
     """Return the row of ``known`` that each row of ``table`` names in ``column``."""
     found = pd.Index(known[column]).get_indexer(pd.Index(table[column]))
     refuse(name, table, found < 0, f"unknown {column} {{{column}}}")
-    return found.astype(np.int64)
+    return np.asarray(found, dtype=np.int64)

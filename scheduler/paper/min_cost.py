@@ -7,8 +7,8 @@ The paper lists every chunk (Algorithm 5), which takes quadratic room. Two facts
 - A set of windows with a gap in it costs more per subscription than its better side. So the
   cheapest interval of all is a valid chunk without being tested for gaps.
 
-A track stays in the heap as one entry, a lower bound on its AOC, until that reaches the top.
-By then most of its starts are dead, and cost one step each.
+Most starts die before they matter. So a whole track is one entry, with a lower bound on its AOC,
+until that reaches the top; then it opens into groups of starts, which open in their turn.
 """
 
 import heapq
@@ -21,7 +21,13 @@ from scheduler.instance import Instance, Spans, run_bounds
 from scheduler.jit import kernel
 from scheduler.slots import Floats, Ints
 
+_Entry = tuple[float, int, int, int, int]
+"""AOC, start, end, track and first window. Tracks are numbered by RSU and event, so entries sort
+by the tie rule. A group's entry has, for its end, minus the bit mask of its live starts."""
+_GROUP = 32
+"""Slots in a group of starts."""
 _UNOPENED = -1
+"""The start of the entry that stands for a whole track."""
 
 
 class _State(NamedTuple):
@@ -109,26 +115,24 @@ def _least_slots_each(start: Ints, end: Ints, bounds: Ints, step: Floats) -> Flo
 
 
 @kernel
-def _cheapest_from(state: _State, track: int, start: int, first: int) -> tuple[float, int]:
+def _cheapest(state: _State, track: int, start: int, last: int, first: int) -> tuple[float, int]:
     """Return the AOC and end of the best live chunk from ``start``; the end is -1 if none is.
 
-    ``first`` is the track's first window that starts at ``start`` or later.
+    With ``last`` later than ``start``, the AOC is a lower bound for all the starts up to it.
+    ``first`` is a window before which none starts at ``start`` or later.
     """
     starts, ends, subscription, twin, bounds, rows, capacities, costs, load, taken_by = state
     row, capacity, cost, stop = rows[track], capacities[track], costs[track], bounds[track + 1]
     best_aoc, best_end = np.inf, -1
-    size, begun, free_until = 0, False, start
+    size, begun, free_until = 0, False, last
     for w in range(first, stop):
-        if starts[w] >= start:
-            if taken_by[subscription[w]] >= 0:
-                break
-            size += twin[w] < start
-            begun |= starts[w] == start
+        if starts[w] >= last and taken_by[subscription[w]] >= 0:
+            break
+        size += (starts[w] >= start) & (twin[w] < start)
+        begun |= start <= starts[w] <= last
         end = ends[w]
-        if not begun or (w + 1 < stop and ends[w + 1] == end):
-            continue
-        aoc = cost * (end - start) / size
-        if aoc < best_aoc:
+        aoc = cost * max(end - last, 1) / size
+        if aoc < best_aoc and begun and (w + 1 == stop or ends[w + 1] > end):
             while free_until < end and load[row, free_until] < capacity:
                 free_until += 1
             if free_until < end:
@@ -138,48 +142,62 @@ def _cheapest_from(state: _State, track: int, start: int, first: int) -> tuple[f
 
 
 @kernel
+def _open(state: _State, track: int, heap: list[_Entry], latest: Ints, live: Ints) -> None:
+    """Find a track's twins, and push each of its groups that has a live start."""
+    starts, subscription, twin = state.start, state.subscription, state.twin
+    low, high, taken_by = state.bounds[track], state.bounds[track + 1], state.taken_by
+    group = len(live)
+    for w in range(low, high):
+        twin[w] = latest[subscription[w]]
+        latest[subscription[w]] = max(twin[w], starts[w])
+        if taken_by[subscription[w]] < 0:
+            live[starts[w] // _GROUP] |= 1 << starts[w] % _GROUP
+            group = min(group, starts[w] // _GROUP)
+    for w in range(low, high):
+        latest[subscription[w]] = -1
+        while group * _GROUP <= starts[w] and group < len(live):
+            if live[group]:
+                start = group * _GROUP
+                aoc, end = _cheapest(state, track, start, start + _GROUP - 1, w)
+                if end >= 0:
+                    heapq.heappush(heap, (aoc, start, -live[group], track, w))
+                live[group] = 0
+            group += 1
+
+
+@kernel
 def _take_chunks(state: _State, lowest_aoc: Floats, chosen: Ints) -> int:
     """Write the track, start and end of each chunk taken into ``chosen``; return how many."""
-    starts, bounds, subscription = state.start, state.bounds, state.subscription
-    # Tracks are numbered by RSU and event, so entries sort by the paper's tie rule.
     heap = [(lowest_aoc[k], _UNOPENED, 0, k, 0) for k in range(len(lowest_aoc))]
     heapq.heapify(heap)
-    opened_on = np.full(state.load.shape[1], -1)
     latest = np.full(len(state.taken_by), -1)
+    live = np.full(state.load.shape[1] // _GROUP + 1, 0)
     count = 0
     while heap:
-        aoc, start, end, track, first = heapq.heappop(heap)
-        low, high = bounds[track], bounds[track + 1]
-        if start == _UNOPENED:
-            for w in range(low, high):
-                state.twin[w] = latest[subscription[w]]
-                latest[subscription[w]] = max(latest[subscription[w]], starts[w])
-            for w in range(low, high):
-                latest[subscription[w]] = -1
-                start = starts[w]
-                if opened_on[start] == track or state.taken_by[subscription[w]] >= 0:
-                    continue
-                opened_on[start] = track
-                first = earlier = w
-                while earlier > low and state.end[earlier - 1] > start:
-                    earlier -= 1
-                    if starts[earlier] >= start:
-                        first = earlier
-                aoc, end = _cheapest_from(state, track, start, first)
-                if end >= 0:
-                    heapq.heappush(heap, (aoc, start, end, track, first))
+        _, base, end, track, first = heapq.heappop(heap)
+        if base == _UNOPENED:
+            _open(state, track, heap, latest, live)
             continue
-        aoc_now, end_now = _cheapest_from(state, track, start, first)
-        if end_now == end:
-            for w in range(first, high):
-                if state.end[w] > end:
-                    break
-                if starts[w] >= start:
-                    state.taken_by[subscription[w]] = count
-            for slot in range(start, end):
-                state.load[state.row[track], slot] += 1
-            chosen[0, count], chosen[1, count], chosen[2, count] = track, start, end
-            count += 1
-        elif end_now >= 0:
-            heapq.heappush(heap, (aoc_now, start, end_now, track, first))
+        starts, start = (-end if end < 0 else 1), base
+        while starts:
+            if starts & 1:
+                aoc, end_now = _cheapest(state, track, start, start, first)
+                if end_now == end >= 0:
+                    _take(state, track, start, end, first, count)
+                    chosen[0, count], chosen[1, count], chosen[2, count] = track, start, end
+                    count += 1
+                elif end_now >= 0:
+                    heapq.heappush(heap, (aoc, start, end_now, track, first))
+            starts, start = starts >> 1, start + 1
     return count
+
+
+@kernel
+def _take(state: _State, track: int, start: int, end: int, first: int, number: int) -> None:
+    for w in range(first, state.bounds[track + 1]):
+        if state.end[w] > end:
+            break
+        if state.start[w] >= start:
+            state.taken_by[state.subscription[w]] = number
+    for slot in range(start, end):
+        state.load[state.row[track], slot] += 1

@@ -75,10 +75,10 @@ def tables(draw, most_subscriptions=24):
     """Arguments of crowded problems: many ties, free and shut RSUs, RSUs met twice."""
     random = draw(st.randoms(use_true_random=True))
     slot, origin = random.choice([1, 10, 60]), random.choice([0, -7, 10**6])
-    horizon = random.choice([3, 6, 15])
+    horizon, stretch = random.choice([3, 6, 15]), random.choice([1, 1, 9])
 
     def time(low, high):
-        return slot * (origin + random.randint(2 * low, 2 * high) / 2)
+        return slot * (origin + random.randint(2 * stretch * low, 2 * stretch * high) / 2)
 
     names = random.sample(["u1", "u2", "u10", "a"], random.randint(1, 4))
     layout = [(u, random.choice([0, 1, 1, 1, 2]), random.choice([0, 0.5, 2, 3, 3])) for u in names]
@@ -89,7 +89,7 @@ def tables(draw, most_subscriptions=24):
         issued.append((name, event, time(-3, horizon // 3), random.choice([math.inf, time(5, 20)])))
         for _ in range(random.randint(0, 3)):
             enter = time(0, horizon)
-            leave = enter + slot * random.choice([0, 0.5, 1, 2, 4])
+            leave = enter + slot * stretch * random.choice([0, 0.5, 1, 2, 4])
             passes.append((name, event, random.choice(names), enter, leave))
     return {
         "rsus": rsus(*layout),
