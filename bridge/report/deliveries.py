@@ -23,7 +23,7 @@ def by_rsu(run: Run, plan: Result) -> pd.DataFrame:
         flags["delivered"] = outcomes[f"actual_{run.scenario.delivery.rule}"].astype(bool)
     if "actual_radio" in outcomes:
         flags = flags.join(_disagreements(outcomes))
-    # `live` tries for every subscription, and predicts only those that it has seen delivered.
+    # `live` tries for every subscription, and no longer predicts those it knows it missed.
     meant = (outcomes["predicted"] > 0) | (plan.model == "live")
     served = _promises(run, plan, broadcasts).merge(flags[meant])
     counts = served.drop(columns="subscription").groupby("rsu").sum()
@@ -39,8 +39,6 @@ def by_rsu(run: Run, plan: Result) -> pd.DataFrame:
 def _promises(run: Run, plan: Result, broadcasts: pd.DataFrame) -> pd.DataFrame:
     """Return subscription and rsu of the windows that have most of their length on air."""
     windows = run.windows[run.windows["timing"] == plan.timing]
-    if windows.empty:  # A closed loop has no fixed windows: it aims at the contacts themselves.
-        windows = run.subscriptions.merge(run.contacts, on="vehicle")
     channels, (enter, leave) = Channels(run.rsus, run.events), times(windows, "enter", "leave")
     enter, leave = enter - EPSILON, leave + EPSILON  # A window may be an instant.
     seconds = Air(broadcasts, channels).overlap(channels.of(windows), enter, leave)

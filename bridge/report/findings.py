@@ -16,6 +16,13 @@ JAMMED = (
     "These results describe a jam, not normal traffic. Try fewer vehicles, or spread their "
     "departures over more time."
 )
+_METHODS = {
+    "average-speed": "assumes an average speed",
+    "paper": "draws speeds and windows at random",
+    "speed-limit": "goes by speed limits and signals",
+    "learned": "plans ahead from other days' travel times",
+    "live": "replans from what the RSUs see",
+}
 
 
 @dataclass(frozen=True)
@@ -70,20 +77,30 @@ def advice(comparison: Comparison) -> Statement | None:
         return None
     if plan is None:
         return Statement("No plan here can be recommended.", _why_none(comparison))
+    choice = f"the timing model {plan.timing} with the algorithm {plan.algorithm}"
     figures = f"{percent(plan.delivered, total)} at a cost of {amount(plan.cost)}"
     if not comparison.simulated:
         return Statement(
-            f"On paper, choose {plan.name}.",
+            f"On paper, choose {choice}.",
             f"It predicts {figures}. Run with `simulate: true` to see whether that holds.",
         )
-    subject = "That is the paper's plan, and it" if plan is comparison.paper else "It"
-    detail = f"{subject} delivered {figures}."
+    detail = f"{_method(plan, comparison)} delivered {figures}."
     if ideal := comparison.ideal:
         detail += (
             f" The ideal, which needs hindsight, delivered {percent(ideal.delivered, total)} "
             f"at {amount(ideal.cost)}."
         )
-    return Statement(f"Use {plan.name}.", detail)
+    return Statement(f"Use {choice}.", detail)
+
+
+def _method(plan: Result, comparison: Comparison) -> str:
+    """Begin a sentence with how the plan works, for readers who do not know its name."""
+    if plan is comparison.paper:
+        return "That is the paper's plan, and it"
+    how = [_METHODS[plan.model]] if plan.model in _METHODS else []
+    if plan.margin:
+        how.append(f"allows {plan.margin:g} s either side")
+    return f"It {', '.join(how)}, and" if how else "It"
 
 
 def _why_none(comparison: Comparison) -> str:

@@ -25,6 +25,8 @@ class Headroom:
     timing: str
     steps: list[Step]
     verdict: str
+    bounded: bool
+    """Whether the steps include a bound."""
 
 
 def headroom(comparison: Comparison) -> Headroom:
@@ -33,7 +35,7 @@ def headroom(comparison: Comparison) -> Headroom:
     bounded = (plan for plan in candidates if plan and plan.row["bound"] is not None)
     basis = next(bounded, comparison.focus[-1])
     levels = [("Pass an RSU while valid", basis.row["reachable"], "RSUs in new places")]
-    remedy = "a better plan"
+    remedy = "better timing or scheduling"
     if basis.row["bound"] is not None:
         room = "more RSUs or capacity" if comparison.budget is None else "more budget or capacity"
         levels.append(("Bound for any schedule", basis.row["bound"], room))
@@ -51,7 +53,9 @@ def headroom(comparison: Comparison) -> Headroom:
     for label, count, remedy in levels:
         steps.append(Step(label, count, max(before - count, 0), remedy))
         before = count
-    return Headroom(basis.timing, steps, _verdict(steps, comparison))
+    return Headroom(
+        basis.timing, steps, _verdict(steps, comparison), basis.row["bound"] is not None
+    )
 
 
 def _verdict(steps: list[Step], comparison: Comparison) -> str:

@@ -67,5 +67,8 @@ def test_names_stay_text(browser, tmp_path):
     page = open_report(browser, run)
     assert page.locator("#injected").count() == 0
     assert page.title() == f"{NAME} · rsu-bridge"
-    assert page.locator(".claim").text_content() == f"Use {NAME} with {NAME}."
+    assert (
+        page.locator(".claim").text_content()
+        == f"Use the timing model {NAME} with the algorithm {NAME}."
+    )
     assert any(hover.startswith(NAME) for hover in page.locator(".map title").all_text_contents())

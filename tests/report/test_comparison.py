@@ -99,5 +99,5 @@ def test_without_a_bound_the_algorithm_is_neither_blamed_nor_cleared():
     room = headroom(comparison(("live", "best", 900, 1), reachable=990, bound=None))
     assert [(s.remedy, s.lost) for s in room.steps] == [
         ("RSUs in new places", 10),
-        ("a better plan", 90),
+        ("better timing or scheduling", 90),
     ]

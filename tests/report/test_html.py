@@ -13,8 +13,9 @@ def test_it_leads_with_the_finding_the_reason_and_the_plan_to_use(tmp_path):
         "rsu-bridge Town · 8 vehicles · 3 RSUs · seed 1 "
         "The paper's plan predicted 87.5% of 8 subscriptions and delivered 37.5%. "
         "The main reason, in 3 of its 5 misses: the vehicle was in range before the broadcast "
-        "began. Use average-speed+30 with min-cost. It delivered 75.0% at a cost of 250. "
-        "The ideal, which needs hindsight, delivered 87.5% at 100."
+        "began. Use the timing model average-speed+30 with the algorithm min-cost. "
+        "It assumes an average speed, allows 30 s either side, and delivered 75.0% at a cost of "
+        "250. The ideal, which needs hindsight, delivered 87.5% at 100."
     )
 
 
@@ -23,7 +24,7 @@ def test_the_contact_rule_changes_what_counts_as_delivered(tmp_path):
         write_run(tmp_path, settings={"delivery": {"rule": "contact", "min_contact": 2}})
     )
     assert "and delivered 75.0%." in text
-    assert "Use average-speed with min-cost." in text  # The margin now buys nothing.
+    assert "Use the timing model average-speed with" in text  # The margin now buys nothing.
     assert "on air for at least 2 s of one" in text
 
 
@@ -120,18 +121,16 @@ def test_chances_and_blank_bounds_are_reported(tmp_path):
     )
     text = text_of(run)
     assert "The plan learned with best predicted 75.0%" in text
-    assert "Use live with best." in text
+    assert "Use the timing model live with the algorithm best." in text
     assert "b: 3 delivered of 3 planned" in text
     assert "Bound for any schedule" not in text
 
 
-def test_a_closed_loop_without_windows_is_mapped_by_its_contacts_misses_too(tmp_path):
+def test_the_map_shows_the_misses_of_live_although_it_knew_of_them(tmp_path):
     run = write_run(
         tmp_path,
         {("live", "best"): ("l......r", 120)},
-        windows=lambda table: table[:0],
         outcomes=lambda table: table.assign(predicted=table["actual_full"]),
-        contacts=lambda table: table.assign(leave=150),
     )
     assert "a: 3 delivered of 4 planned" in text_of(run)
 
@@ -139,7 +138,7 @@ def test_a_closed_loop_without_windows_is_mapped_by_its_contacts_misses_too(tmp_
 @pytest.mark.parametrize("jammed", [True, False])
 def test_a_jam_is_announced_before_any_advice(tmp_path, jammed):
     run = write_run(tmp_path, info={"health": {**HEALTH, "teleports": 1234, "jammed": jammed}})
-    top, _, rest = text_of(run).partition("Use average-speed")
+    top, _, rest = text_of(run).partition("Use the timing model")
     assert ("The traffic jammed." in top) == jammed
     assert "teleports 1,234" in rest
 

@@ -44,13 +44,17 @@ def test_every_subscription_is_either_delivered_or_has_a_cause(driven):
     ("settings", "expected"),
     [
         ({"timing": "actual"}, "With hindsight, min-cost predicted"),
-        ({"timing": "speed-limit"}, "Use speed-limit with min-cost."),
+        (
+            {"timing": "speed-limit"},
+            "Use the timing model speed-limit with the algorithm min-cost.",
+        ),
         ({"timing": "actual,paper", "delivery.rule": "contact"}, "The paper's plan predicted"),
+        ({"timing": "live", "algorithm": "best"}, "It replans from what the RSUs see, and"),
         ({"timing": "actual,paper", "budget": 1}, "over the budget"),
     ],
 )
 def test_any_choice_of_plans_has_a_report(driven, tmp_path, capsys, settings, expected):
-    run = bridge.replan(driven, out=tmp_path, algorithm="min-cost", **settings)
+    run = bridge.replan(driven, out=tmp_path, **{"algorithm": "min-cost", **settings})
     for words in assert_sound(run, capsys):
         assert expected in words
 
@@ -62,7 +66,7 @@ def test_traffic_that_was_not_driven_claims_no_delivery(tmp_path, capsys):
     text, printed = assert_sound(run, capsys)
     for words in (text, printed):
         assert "The paper's plan predicts" in words
-        assert "On paper, choose paper with min-cost." in words
+        assert "On paper, choose the timing model paper with the algorithm min-cost." in words
     assert "Delivered" not in text
     assert "Full" not in printed
 

@@ -44,11 +44,11 @@ def test_health_is_always_stated(tmp_path, capsys, jammed):
 def test_names_are_neither_markup_nor_control_codes(tmp_path, capsys):
     print_summary(write_run(tmp_path, {("[/red]:smile:", "\x1b[2J東京"): ("......lr", 1)}))
     printed = capsys.readouterr().out
-    assert r"Use [/red]:smile: with \x1b[2J東京." in printed
+    assert r"Use the timing model [/red]:smile: with the algorithm \x1b[2J東京." in printed
     assert "\x1b" not in printed
 
 
 def test_a_terminal_that_lacks_japanese_gets_escapes_and_no_traceback(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
     print_summary(write_run(tmp_path, {("東", "best"): ("......lr", 1)}))
-    assert rb"Use \u6771 with best." in sys.stdout.buffer.getvalue()
+    assert rb"Use the timing model \u6771 with the algorithm best." in sys.stdout.buffer.getvalue()
