@@ -65,14 +65,17 @@ def cluster_workers(address: str, store: Path) -> Iterator[Workers]:
     """Connect to a Dask scheduler. Tasks that are unfinished after the block are called off."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise ToolError('a cluster needs Dask: pip install "rsu-bridge[cluster]"') from None
     try:
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{address}: expected an address such as tcp://host:8786") from None
+    try:
         client = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
-    except OSError as error:
+    except (OSError, RuntimeError) as error:
         raise ToolError(f"{address}: no Dask scheduler answers: {error}") from error
-    except ValueError as error:
-        raise InputError(f"{address}: expected an address like tcp://host:8786: {error}") from error
     with contextlib.closing(client):
         yield ClusterWorkers(client, store)
 

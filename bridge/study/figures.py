@@ -126,7 +126,8 @@ def _abreast(handles: Sequence[Line2D], width: float) -> int:
 def _slant(values: "pd.Series[Any]", room: float) -> float:
     """Return the extra inches that names along x take if they must slant to fit, or else 0."""
     longest = max(len(shown(value)) for value in values) / _LETTERS_PER_INCH
-    return 0 if is_numeric(values) or (longest + 0.1) * len(values) < room else longest / 2
+    fits = is_numeric(values) or (longest + 0.1) * len(values) < room
+    return 0 if fits else 0.85 * longest
 
 
 def _looks(series: str, names: Sequence[str]) -> dict[str, dict[str, Any]]:
@@ -141,7 +142,9 @@ def _x_axis(axes: Axes, values: "pd.Series[Any]", *, slanted: bool) -> dict[Any,
     """Set up the x axis, and return the place of each value on it."""
     if not is_numeric(values):
         labels = [shown(value) for value in values]
-        turn: dict[str, Any] = {"rotation": 30, "ha": "right"} if slanted else {}
+        turn: dict[str, Any] = (
+            {"rotation": 60, "rotation_mode": "anchor", "ha": "right"} if slanted else {}
+        )
         axes.set_xticks(range(len(values)), labels, **turn)
         axes.set_xlim(-0.5, len(values) - 0.5)
         axes.grid(False, axis="x")

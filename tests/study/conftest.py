@@ -42,12 +42,13 @@ def _in_this_process():
             lambda count, store: contextlib.nullcontext(_InThisProcess(store, performed)),
         )
         patch.setattr("bridge.study.report.sheets", lambda summary, varied: [])
+        patch.setattr("bridge.pipeline.draft.write_report", lambda run: None)
         yield performed
 
 
 @pytest.fixture
 def performed():
-    """The tasks of this test's sweeps, which run in this process and draw no figures."""
+    """The tasks of this test's sweeps, which run in this process and draw nothing."""
     with _in_this_process() as tasks:
         yield tasks
 

@@ -2,6 +2,7 @@ import contextlib
 import os
 import pickle
 import shutil
+import socket
 import subprocess
 
 import pytest
@@ -12,6 +13,7 @@ from bridge.study import cluster
 from tests.study.town import contents, is_alive, start_python, sumo_under, until
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+dask = pytest.importorskip("dask")
 
 LOOPBACK = "127.0.0.1"
 
@@ -79,3 +81,12 @@ def test_two_workers_need_none_of_our_files_and_one_may_be_killed(
 def test_workers_and_a_cluster_exclude_each_other(reference, tmp_path):
     with pytest.raises(bridge.InputError, match="not both"):
         bridge.sweep(reference.file, out=tmp_path, workers=2, cluster="inproc://nowhere")
+
+
+def test_a_wrong_address_is_explained(tmp_path):
+    with pytest.raises(bridge.InputError, match="such as tcp://host:8786"):
+        cluster.cluster_workers("slurm", tmp_path).__enter__()
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        deaf.bind((LOOPBACK, 0))
+        with pytest.raises(bridge.ToolError, match="no Dask scheduler answers"):
+            cluster.cluster_workers(f"{LOOPBACK}:{deaf.getsockname()[1]}", tmp_path).__enter__()
