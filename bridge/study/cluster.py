@@ -65,7 +65,7 @@ def cluster_workers(address: str, store: Path) -> Iterator[Workers]:
     """Connect to a Dask scheduler. Tasks that are unfinished after the block are called off."""
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise ToolError('a cluster needs Dask: pip install "rsu-bridge[cluster]"') from None
     try:
