@@ -34,6 +34,7 @@ LARGE = [
     (20_000, "inbound", 159, False, 60),
 ]
 """Subscriptions, pattern, RSUs, whether jammed, and slot."""
+GROWING = [(n, "inbound", 459, True, slot) for slot in (1, 60) for n in (20_000, 200_000)]
 SEED = 100
 
 Row = dict[str, object]
@@ -101,9 +102,10 @@ def speed(problem: Problem, patience: int = 90) -> Row:
 
 
 def scale(problem: Problem) -> Row:
-    """Return the time and peak memory of the paper's offline algorithms."""
+    """Return the time and peak memory of the paper's algorithms and of ``best``."""
     row: Row = {"windows": len(problem.windows)}
-    for algorithm in "max-sub", "min-cost":
+    # Online replans in every slot, so 1 s slots take it 60 times as many runs of min-cost.
+    for algorithm in ["max-sub", "min-cost"] if problem.slot == 1 else ["online", "best"]:
         run = measure(problem, algorithm)
         row[algorithm] = f"{run.seconds:.2f} s {run.peak_mb:.0f} MB"
     return row
@@ -116,7 +118,7 @@ def main() -> None:
         "online": (online, LARGE[1:2]),
         "optimum": (optimum, SMALL),
         "speed": (speed, LARGE[-1:]),
-        "scale": (scale, [(count, "inbound", 459, True, 1) for count in (20_000, 200_000)]),
+        "scale": (scale, GROWING),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)

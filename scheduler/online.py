@@ -1,9 +1,10 @@
 """Planning without the future: Algorithm 3 and its relatives, fed as time passes."""
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from scheduler import slots, tables
@@ -13,6 +14,15 @@ from scheduler.options import ONLINE_ALGORITHMS, Options, check_algorithm
 from scheduler.policies import make_policy
 from scheduler.problem import Problem, spans_table
 from scheduler.slots import Floats
+
+
+class _Held(NamedTuple):
+    """Windows that are not yet planned for. Their events are numbered as first heard of."""
+
+    spans: Spans
+    subscription: npt.NDArray[np.object_]
+    leave: Floats
+    """The unrounded end, in seconds."""
 
 
 class OnlinePlanner:
@@ -53,8 +63,7 @@ class OnlinePlanner:
         self._subscriptions: dict[str, int] = {}
         self._events: dict[str, int] = {}
         self._expires: dict[int, float] = {}
-        self._held: list[tuple[Windows, Floats]] = []
-        """Windows not yet planned for, with their unrounded ends in seconds."""
+        self._held = [_Held(Spans.none(), np.empty(0, object), np.empty(0))]
         self._news_at: int | None = None
         """The boundary at which to look at the held windows."""
         self._ranks = np.empty(0, np.int64)
@@ -74,8 +83,7 @@ class OnlinePlanner:
         start, end = slots.round_outward(table["enter"].to_numpy(), leave, self._slot)
         self.advance(now)
         event = _numbers(self._events, table["event"].tolist())
-        subscription = _numbers(self._subscriptions, table["subscription"].tolist())
-        self._hold(Windows(rsu, event, start, end, subscription), leave)
+        self._hold(_Held(Spans(rsu, event, start, end), table["subscription"].to_numpy(), leave))
 
     def publish(self, now: float, event: str, expires: float = math.inf) -> None:
         """Take in an event that is valid from ``now`` until ``expires`` (seconds)."""
@@ -109,35 +117,45 @@ class OnlinePlanner:
     def _next_boundary(self) -> int:
         return int(slots.round_up(self._now, self._slot))
 
-    def _hold(self, windows: Windows, leave: Floats) -> None:
-        self._held.append((windows, leave))
+    def _hold(self, windows: _Held) -> None:
+        self._held.append(windows)
         self._news_at = self._next_boundary()
 
     def _replan(self, boundary: int) -> None:
         """Hand the policy the held windows whose events are out, if any can still be served."""
-        held = Windows.join(windows for windows, _ in self._held)
-        leave = np.concatenate([np.empty(0), *(leave for _, leave in self._held)])
+        held = Spans.join(part.spans for part in self._held)
+        ids = np.concatenate([part.subscription for part in self._held])
+        leave = np.concatenate([part.leave for part in self._held])
         expires = np.full(len(self._events), np.nan)
         expires[list(self._expires)] = list(self._expires.values())
         ahead = held.start >= boundary
         unpublished = ahead & np.isnan(expires[held.event])
-        self._held, self._news_at = [(held[unpublished], leave[unpublished])], None
-        fresh = held[ahead & (leave <= expires[held.event])]
-        if not len(fresh):
-            return
+        self._held = [_Held(held[unpublished], ids[unpublished], leave[unpublished])]
+        self._news_at = None
+        usable = ahead & (leave <= expires[held.event])
+        if usable.any():
+            fresh = self._numbered(held[usable], ids[usable].tolist())
+            self._policy.replan(
+                boundary, Instance(fresh, self._capacity, self._cost, self._slot / 60)
+            )
+
+    def _numbered(self, spans: Spans, subscriptions: list[str]) -> Windows:
+        """Return windows numbered by their ids, whatever order they came in within the slot."""
         if len(self._ranks) < len(self._events):
             ranks = np.argsort(np.argsort(np.array(list(self._events), dtype=object)))
             self._policy.renumber_events(ranks[np.argsort(self._ranks)])
             self._ranks = ranks
-        fresh = replace(fresh, event=self._ranks[fresh.event])
-        self._policy.replan(boundary, Instance(fresh, self._capacity, self._cost, self._slot / 60))
+        numbers = _numbers(self._subscriptions, subscriptions)
+        windows = Windows(spans.rsu, self._ranks[spans.event], spans.start, spans.end, numbers)
+        return windows[np.argsort(numbers, kind="stable")]
 
 
 def replay(problem: Problem, planner: OnlinePlanner) -> pd.DataFrame:
     """Feed a planner a problem's subscriptions and events as they are issued, and finish it."""
     windows = problem._instance.windows.shifted(problem._origin)
     event_ids = problem.events["event"].tolist()
-    _numbers(planner._events, event_ids)
+    ids = problem.subscriptions["subscription"].to_numpy()
+    _numbers(planner._events, event_ids)  # So that the planner numbers them as the problem does.
     issued = slots.round_up(problem.subscriptions["issued"], problem.slot)[windows.subscription]
     order = np.argsort(issued, kind="stable")
     batches = np.split(order, np.flatnonzero(np.diff(issued[order])) + 1) if len(order) else []
@@ -150,7 +168,8 @@ def replay(problem: Problem, planner: OnlinePlanner) -> pd.DataFrame:
             planner.publish(now, item)  # The problem has dropped the windows that outlast it.
         else:
             planner.advance(now)
-            planner._hold(item, slots.to_seconds(item.end, problem.slot))
+            leave = slots.to_seconds(item.end, problem.slot)
+            planner._hold(_Held(item, ids[item.subscription], leave))
     return planner.finish()
 
 

@@ -32,6 +32,18 @@ def test_solve_gives_what_a_planner_fed_in_time_order_does(algorithm, tables):
     assert cases.rows(feed(tables, algorithm)) == cases.rows(solved.broadcasts)
 
 
+def test_best_online_does_not_depend_on_the_order_of_arrival_within_a_slot():
+    problem = generate(200, pattern="outbound", rsus=200)
+    issued = problem.subscriptions.set_index("subscription")["issued"]
+    planner = OnlinePlanner(problem.rsus, "best-online", effort=0.1, budget=2000)
+    for event in problem.events.itertuples():
+        planner.publish(0, event.event, event.expires)
+    for now, windows in problem.windows.groupby(problem.windows["subscription"].map(issued)):
+        planner.subscribe(now, windows)
+    solved = solve(problem, "best-online", effort=0.1, budget=2000)
+    assert cases.rows(planner.finish()) == cases.rows(solved.broadcasts)
+
+
 @pytest.mark.parametrize("algorithm", ONLINE_ALGORITHMS)
 def test_cutting_off_the_future_changes_nothing_that_was_on_air(algorithm):
     problem, cut = generate(300, pattern="outbound", rsus=200), 1200
