@@ -5,6 +5,7 @@ import multiprocessing
 import re
 import sys
 import time
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from scheduler.errors import ProblemError
 from scheduler.options import ALGORITHMS, Options, check_algorithm
 from scheduler.problem import Problem
 from scheduler.solving import Algorithm, solve, upper_bound
@@ -47,14 +49,21 @@ def compare(
     Returns:
         A row for each algorithm, with ``COLUMNS``. ``gap`` is the share by which the matches
         fall short of the upper bound. ``seconds`` is CPU time, without compilation. ``peak_mb``
-        is the whole process's, with Python and the problem; it is NaN on Windows.
+        is the whole process's, with Python and the problem; it is NaN on Windows. Where the
+        problem is too large for ``exact``, a warning takes the place of its row.
     """
     algorithms = [a if callable(a) else check_algorithm(a, ALGORITHMS) for a in algorithms]
     options = Options(seed=seed, effort=effort, budget=budget, time_limit=time_limit)
     bound = upper_bound(problem, budget=budget)
     rows = []
     for algorithm in algorithms:
-        matched, cost, seconds, peak = measure(problem, algorithm, options)
+        try:
+            matched, cost, seconds, peak = measure(problem, algorithm, options)
+        except ProblemError as refusal:
+            if algorithm != "exact":
+                raise
+            warnings.warn(str(refusal), stacklevel=2)
+            continue
         name = getattr(algorithm, "__name__", str(algorithm))
         gap = 1 - matched / bound if bound else 0.0
         per_match = cost / matched if matched else math.nan

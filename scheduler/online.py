@@ -9,7 +9,7 @@ import pandas as pd
 
 from scheduler import slots, tables
 from scheduler.errors import ProblemError
-from scheduler.instance import Instance, Windows
+from scheduler.instance import Instance, Spans, Windows
 from scheduler.options import ONLINE_ALGORITHMS, Options, check_algorithm
 from scheduler.policies import make_policy
 from scheduler.problem import Problem, spans_table
