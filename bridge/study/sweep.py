@@ -74,12 +74,15 @@ def sweep(
         runs = list(_replications(design, cities, store))
         if overwrite:
             store.forget()
-        if not report_only and (missing := _missing(runs, store)):
+        missing = _missing(runs, store)
+        if missing and not report_only:
             with _workers(workers, cluster, store) as hands:
                 _remove_outputs(folder)
                 _perform(missing, store, hands, bars)
         with bars.bar("Writing the tables and the report"):
             result = gather(folder, design.varied, runs)
+            if report_only and result.results.empty and result.failures.empty:
+                raise InputError(f"{folder}: no run with these settings has finished here")
             _remove_outputs(folder)
             for name, file in _FILES.items():
                 write_table(getattr(result, name), folder / file)

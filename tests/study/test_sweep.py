@@ -209,3 +209,9 @@ def test_a_worker_with_other_versions_is_refused(settings, performed, tmp_path, 
     monkeypatch.setattr("bridge.study.tasks.toolchain", lambda: {"sumo": "0.1"})
     sweep = bridge.sweep({"set": settings}, out=tmp_path)
     assert "a worker has sumo 0.1" in sweep.failures["error"].item()
+
+
+def test_a_report_for_other_settings_does_not_wipe_the_tables(reference, out):
+    with pytest.raises(bridge.InputError, match="no run with these settings"):
+        bridge.sweep(reference.file, out=out, report_only=True, slot=33)
+    assert contents(out) == contents(reference.sweep.folder)
