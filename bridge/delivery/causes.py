@@ -20,7 +20,8 @@ CAUSES = {
     "stayed_longer": "The vehicle came in time, but was still in range when the broadcast ended",
     "expired": "The subscription or the event had expired by the time the vehicle passed",
     "teleported": "SUMO teleported the vehicle out of a jam before it had passed",
-    "never_reached": "The vehicle never came to the RSU: it was rerouted, or the run ended first",
+    "never_reached": "The vehicle never came in range: it passed just outside, took another road, "
+    "or the run ended first",
 }
 """Each cause, and what it means. The first three lie in the plan, the others on the road."""
 
@@ -56,10 +57,11 @@ class Explainer:
         causes[number] = "no_capacity"
         causes[number[~air.is_blocked(channel, enter, leave)]] = "not_scheduled"
 
-        on_air = (air.overlap(channel, enter, leave) + EPSILON) / (leave - enter + EPSILON)
-        expected = pd.DataFrame(
-            {"number": number, "channel": channel, "due": enter, "until": leave, "on_air": on_air}
-        )[planned[number]]
+        # A plan promises its windows that are most nearly covered, as far as they are.
+        span, due, until = air.clip(channel, enter, leave + EPSILON)
+        pieces = {"number": number[span], "channel": channel[span], "due": due, "until": until}
+        on_air = (until - due + EPSILON) / (leave - enter + EPSILON)[span]
+        expected = pd.DataFrame(pieces | {"on_air": on_air})[planned[number[span]]]
         best = expected.groupby("number")["on_air"].transform("max")
         self._blame_the_road(causes, air, expected[expected["on_air"] >= best - 1e-3])
         return causes

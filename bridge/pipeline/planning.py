@@ -1,16 +1,26 @@
 """Puts together the planners that a scenario asks for, and feeds them."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import pandas as pd
 
 from bridge.errors import InputError
+from bridge.pipeline.pilots import learn
 from bridge.pipeline.plugins import Plugins
 from bridge.pipeline.setup import Setup
 from bridge.planning.fixed import ActualPlanner, EstimatePlanner
+from bridge.planning.learned import LearnedPlanner
+from bridge.planning.live.planner import LivePlanner
 from bridge.planning.plan import Algorithms, Hindsight, Planner, Plans, Terms
+from bridge.planning.windows import windows
 from bridge.progress import Bars
 from bridge.timing.average_speed import AverageSpeed
+from bridge.timing.history import History
+from bridge.timing.learned import Learned
+from bridge.timing.live import Live
+from bridge.timing.model import checked_estimate
 from bridge.timing.paper import Paper
 from bridge.timing.settings import ACTUAL, Timing
 from bridge.timing.speed_limit import SpeedLimit
@@ -36,9 +46,17 @@ class Planning:
     simulation is worth keeping.
     """
 
-    def __init__(self, setup: Setup, plugins: Plugins, stopwatch: Stopwatch) -> None:
+    def __init__(
+        self, setup: Setup, plugins: Plugins, stopwatch: Stopwatch, bars: Bars | None = None
+    ) -> None:
         self._setup, self._stopwatch = setup, stopwatch
-        self._planners = _planners(setup, plugins)
+
+        @cache
+        def history() -> History:
+            with stopwatch.stage("pilots"):
+                return learn(setup, bars or Bars())
+
+        self._planners = _planners(setup, plugins, history)
         self._feed = Feed(setup.events, setup.subscribers(), setup.scenario.slot, self._tick)
         self._failure: Exception | None = None
 
@@ -80,7 +98,9 @@ class Planning:
             self._failure = error
 
 
-def _planners(setup: Setup, plugins: Plugins) -> dict[Label, Planner]:
+def _planners(
+    setup: Setup, plugins: Plugins, history: Callable[[], History]
+) -> dict[Label, Planner]:
     scenario = setup.scenario
     algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
     labels = [_label(timing, scenario.margin) for timing in scenario.timing]
@@ -97,7 +117,7 @@ def _planners(setup: Setup, plugins: Plugins) -> dict[Label, Planner]:
         budget=scenario.budget,
         time_limit=scenario.time_limit,
     )
-    return {label: _planner(label, setup, terms, algorithms, plugins) for label in labels}
+    return {label: _planner(label, setup, terms, algorithms, plugins, history) for label in labels}
 
 
 def _label(timing: str, usual_margin: float) -> Label:
@@ -108,15 +128,29 @@ def _label(timing: str, usual_margin: float) -> Label:
 
 
 def _planner(
-    label: Label, setup: Setup, terms: Terms, algorithms: Algorithms, plugins: Plugins
+    label: Label,
+    setup: Setup,
+    terms: Terms,
+    algorithms: Algorithms,
+    plugins: Plugins,
+    history: Callable[[], History],
 ) -> Planner:
     scenario = setup.scenario
     if label.model == ACTUAL:
         return ActualPlanner(terms, algorithms, label.margin)
+    network, signal_delay = setup.city.network, scenario.speed_limit.signal_delay
+    if label.model == "live":
+        return LivePlanner(terms, Live(network, signal_delay), label.margin, scenario.live.lead)
+    if label.model == "learned":
+        learned = Learned(history(), network, signal_delay, scenario.seed)
+        return LearnedPlanner(terms, algorithms, label.margin, learned, scenario.learned)
     built_in = (
         AverageSpeed(scenario.average_speed, scenario.seed),
         Paper(scenario.paper, scenario.seed),
-        SpeedLimit(scenario.speed_limit, setup.city.network),
+        SpeedLimit(scenario.speed_limit, network),
     )
     models = {**{model.name: model for model in built_in}, **plugins.models}
-    return EstimatePlanner(terms, algorithms, label.margin, models[label.model])
+    estimate = partial(checked_estimate, models[label.model])
+    return EstimatePlanner(
+        terms, algorithms, estimate, partial(windows, terms=terms, margin=label.margin)
+    )

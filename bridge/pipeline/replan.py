@@ -16,6 +16,7 @@ from bridge.runs.run import Run
 from bridge.runs.saving import new_folder, staged
 from bridge.scenario.loading import load_scenario
 from bridge.scenario.settings import RECORDED_SETTINGS, Scenario
+from bridge.traffic.config import CONFIG_FILE
 from bridge.traffic.paths import PATHS_FILE
 from bridge.usage import Stopwatch
 
@@ -51,7 +52,7 @@ def replan(
     folder = Path(out) if out else new_folder(beside.with_name(f"{beside.name}-replan"))
     with staged(folder, overwrite=overwrite) as stage:
         shutil.copytree(earlier.folder / SUMO_FOLDER, stage / SUMO_FOLDER, dirs_exist_ok=True)
-        planning = Planning(setup, plugins, stopwatch)
+        planning = Planning(setup, plugins, stopwatch, bars)
         with bars.bar("Replaying the traffic"):
             planning.replay(recording)
         described = {key: earlier.info[key] for key in ("map", "traffic", "seeds", "inputs")}
@@ -72,4 +73,6 @@ def _reopen(earlier: Run, scenario: Scenario) -> Setup:
     city, buildings = city_of(earlier), None
     if scenario.radio.buildings:
         buildings = buildings_of(earlier) or radio_buildings(scenario, city)
-    return Setup(scenario, city, earlier.rsus, earlier.events, earlier.subscriptions, buildings)
+    own = scenario.sumocfg and earlier.folder / SUMO_FOLDER / CONFIG_FILE
+    tables = earlier.rsus, earlier.events, earlier.subscriptions
+    return Setup(scenario, city, *tables, buildings, own)

@@ -49,7 +49,7 @@ def run(
     with staged(folder, overwrite=overwrite, inputs=setup.inputs) as stage:
         with bars.bar("Routing"), stopwatch.stage("routes"):
             traffic = lay_out(setup, stage / SUMO_FOLDER)
-        planning = Planning(setup, plugins, stopwatch)
+        planning = Planning(setup, plugins, stopwatch, bars)
         with stopwatch.stage("observer"):
             recording, ending = drive(setup, traffic, planning.listen, bars)
             stopwatch.add("sumo", ending.sumo_seconds or 0.0)

@@ -41,6 +41,8 @@ class Setup:
     listed: pd.DataFrame | None
     """The subscriptions, if a table gives them."""
     buildings: list[Floats] | None
+    sumocfg: Path | None
+    """Where the user's SUMO scenario can be read: their own file, or an earlier run's copy."""
 
     def __post_init__(self) -> None:
         radio = self.scenario.radio
@@ -75,7 +77,8 @@ def prepare(scenario: Scenario) -> Setup:
     city = _city(scenario)
     rsus = scenario.rsus or max(min(_PAPERS_RSUS, len(crossroads(city.network))), 1)
     layout = build_layout(city, rsus, scenario.layout, seed=scenario.seed)
-    return Setup(scenario, city, layout, events, listed, radio_buildings(scenario, city))
+    buildings = radio_buildings(scenario, city)
+    return Setup(scenario, city, layout, events, listed, buildings, scenario.sumocfg)
 
 
 def radio_buildings(scenario: Scenario, city: City) -> list[Floats] | None:

@@ -1,19 +1,16 @@
 """Planners whose windows never change: the real contacts, or estimates made at departure."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 import scheduler
 from bridge.arrays import Floats
-from bridge.errors import InputError
 from bridge.planning.plan import Algorithms, Hindsight, Plan, Plans, Terms
 from bridge.planning.windows import Stays, windows
-from bridge.timing.model import TimingModel
 from bridge.traffic.feed import Tick
-from bridge.traffic.subscriptions import Subscription
+from bridge.traffic.trips import Trip
 
 
 class ActualPlanner:
@@ -43,9 +40,14 @@ class EstimatePlanner:
     """Asks a timing model as each subscription is issued, and feeds the online algorithms."""
 
     def __init__(
-        self, terms: Terms, algorithms: Algorithms, margin: float, model: TimingModel
+        self,
+        terms: Terms,
+        algorithms: Algorithms,
+        estimate: Callable[[Trip], tuple[Floats, Floats]],
+        windows_for: Callable[[Stays], Stays],
     ) -> None:
-        self._terms, self._algorithms, self._margin, self._model = terms, algorithms, margin, model
+        self._terms, self._algorithms = terms, algorithms
+        self._estimate, self._windows_for = estimate, windows_for
         self._times: list[tuple[Floats, Floats]] = []
         self._online = {
             name: terms.online_planner(name)
@@ -55,7 +57,7 @@ class EstimatePlanner:
 
     def tick(self, tick: Tick) -> None:
         """Estimate the new subscriptions' windows, and pass the news to the online algorithms."""
-        times = [self._estimate(subscription) for subscription in tick.subscriptions]
+        times = [self._estimate(subscription.trip) for subscription in tick.subscriptions]
         self._times += times
         if not self._online:
             return
@@ -76,18 +78,7 @@ class EstimatePlanner:
         return replace(plans, estimates=stays.estimates())
 
     def _windows(self, stays: Stays) -> pd.DataFrame:
-        return windows(stays, self._terms, self._margin).table(self._terms)
-
-    def _estimate(self, subscription: Subscription) -> tuple[Floats, Floats]:
-        trip = subscription.trip
-        enter, leave = (np.asarray(times, float) for times in self._model.estimate(trip))
-        if not (enter.shape == leave.shape == trip.rsus.shape):
-            fault = f"it gave {enter.size} and {leave.size} times for {len(trip.rsus)} passes"
-        elif not (np.isfinite(leave - enter).all() and (enter <= leave).all()):
-            fault = "a time is not finite, or a pass ends before it begins"
-        else:
-            return enter, leave
-        raise InputError(f"timing model {self._model.name!r}, vehicle {trip.vehicle!r}: {fault}")
+        return self._windows_for(stays).table(self._terms)
 
 
 def schedule_all(
@@ -105,9 +96,8 @@ def schedule_all(
             schedule = scheduler.score(problem, made[name])
         else:
             schedule = terms.solve(problem, algorithm)
-        matched = hindsight.table["subscription"].isin(schedule.matched_subscriptions)
-        plan = Plan(name, schedule.broadcasts, schedule.cost, matched.to_numpy(float), schedule.gap)
-        plans.append(plan)
+        plans.append(Plan.of(name, schedule, hindsight))
     if terms.budget is None and any(plan.predicted.sum() == problem.reachable for plan in plans):
         return Plans(table, plans, problem.reachable)
-    return Plans(table, plans, scheduler.upper_bound(problem, budget=terms.budget))
+    bound = scheduler.upper_bound(problem, budget=terms.budget) if plans else None
+    return Plans(table, plans, bound)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 import scheduler
-from bridge.arrays import Floats
+from bridge.arrays import Floats, Ints
 from bridge.delivery.settings import DeliverySettings
 from bridge.traffic.feed import Tick
 from bridge.traffic.subscriptions import Subscription
+
+BEST = "best"
 
 Algorithms = Mapping[str, "str | scheduler.Algorithm"]
 """Algorithms, by what the results call them."""
@@ -31,6 +34,16 @@ class Terms:
     time_limit: float
 
     @cached_property
+    def capacity(self) -> Ints:
+        """Of each RSU."""
+        return self.rsus["capacity"].to_numpy(np.int64, copy=True)
+
+    @cached_property
+    def slot_cost(self) -> Floats:
+        """Of one event for one slot at each RSU."""
+        return self.rsus["cost"].to_numpy(float) * self.slot / 60
+
+    @cached_property
     def _event_validity(self) -> dict[str, tuple[float, float]]:
         periods = zip(self.events["issued"], self.events["expires"], strict=True)
         return dict(zip(self.events["event"], periods, strict=True))
@@ -45,6 +58,24 @@ class Terms:
         return scheduler.Problem(
             self.rsus, windows, subscriptions=subscriptions, events=self.events, slot=self.slot
         )
+
+    def broadcasts(self, rsu: Ints, event: Ints, start: Ints, end: Ints) -> pd.DataFrame:
+        """Return rsu, event, start and end (s), from rows of the tables and slot boundaries."""
+        return pd.DataFrame(
+            {
+                "rsu": self.rsus["rsu"].array[rsu],
+                "event": self.events["event"].array[event],
+                "start": (start * self.slot).round(6),
+                "end": (end * self.slot).round(6),
+            }
+        )
+
+    def slots(self, broadcasts: pd.DataFrame) -> tuple[Ints, Ints, Ints, Ints]:
+        """Return what ``broadcasts`` makes such a table from."""
+        rsu = pd.Index(self.rsus["rsu"]).get_indexer(pd.Index(broadcasts["rsu"]))
+        event = pd.Index(self.events["event"]).get_indexer(pd.Index(broadcasts["event"]))
+        start, end = np.rint(broadcasts[["start", "end"]].to_numpy(float).T / self.slot)
+        return rsu, event, start.astype(np.int64), end.astype(np.int64)
 
     def solve(
         self, problem: "scheduler.Problem", algorithm: "str | scheduler.Algorithm"
@@ -81,6 +112,13 @@ class Plan:
     predicted: Floats
     """For each subscription, the chance that the planner gives its delivery."""
     gap: float | None = None
+
+    @classmethod
+    def of(cls, algorithm: str, schedule: "scheduler.Schedule", hindsight: "Hindsight") -> "Plan":
+        """Return the plan that predicts the subscriptions which a schedule matches."""
+        matched = hindsight.table["subscription"].isin(schedule.matched_subscriptions)
+        predicted = matched.to_numpy(float)
+        return cls(algorithm, schedule.broadcasts, schedule.cost, predicted, schedule.gap)
 
 
 @dataclass(frozen=True)

@@ -82,21 +82,29 @@ def windows(stays: Stays, terms: Terms, margin: float, *, certain: bool = False)
     By the `full` rule that is the whole stay. By the `contact` rule it is the middle of it,
     which is the least likely to be missed; or, if the stays are ``certain``, any one part.
     """
+    needed = stays.select(can_deliver(stays, terms))
+    if terms.delivery.rule == "contact":
+        valid, seconds = padded(needed, terms, 0.0), terms.delivery.min_contact
+        needed = _every_part(valid, seconds, terms.slot) if certain else _middle(valid, seconds)
+    return padded(needed, terms, margin)
+
+
+def can_deliver(stays: Stays, terms: Terms) -> Flags:
+    """Say of each stay whether enough of it lies within both validity periods."""
     start, end = stays.validity(terms)
     if terms.delivery.rule == "full":
-        needed = stays.select((stays.enter >= start) & (stays.leave <= end))
-    else:
-        seconds = terms.delivery.min_contact
-        valid = replace(
-            stays, enter=np.maximum(stays.enter, start), leave=np.minimum(stays.leave, end)
-        )
-        valid = valid.select(valid.leave - valid.enter >= seconds - EPSILON)
-        needed = _every_part(valid, seconds, terms.slot) if certain else _middle(valid, seconds)
-    start, end = needed.validity(terms)
+        return (stays.enter >= start) & (stays.leave <= end)
+    seconds = np.minimum(stays.leave, end) - np.maximum(stays.enter, start)
+    return np.asarray(seconds >= terms.delivery.min_contact - EPSILON)
+
+
+def padded(stays: Stays, terms: Terms, margin: float) -> Stays:
+    """Return stays with a margin on both sides, as far as both validity periods reach."""
+    start, end = stays.validity(terms)
     return replace(
-        needed,
-        enter=np.maximum((needed.enter - margin).round(3), start),
-        leave=np.minimum((needed.leave + margin).round(3), end),
+        stays,
+        enter=np.clip((stays.enter - margin).round(3), start, end),
+        leave=np.clip((stays.leave + margin).round(3), start, end),
     )
 
 

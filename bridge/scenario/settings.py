@@ -110,6 +110,8 @@ class Scenario(Section):
                     "with simulate: false there are no contacts, so neither the timing models "
                     "actual and live nor the radio can be used; try timing: paper"
                 )
+        if "live" in models and "best" not in self.algorithm:
+            raise ValueError("live replans with best alone, so algorithm must include best")
         if self.fcd and not self.sumocfg and self.map.source == "schematic":
             raise ValueError("fcd needs the network that it was recorded on: set map or sumocfg")
         if self.fcd and "learned" in models and not self.learned.sources:

@@ -66,15 +66,15 @@ class SpeedLimitSettings(Section):
 class LearnedSettings(Section):
     """The `learned` model."""
 
-    pilots: Annotated[int, Field(ge=1, le=100)] = 2
+    pilots: Annotated[int, Field(ge=1, le=100)] = 1
     """Pilot runs to make if no `sources` are given: the same flows, with other seeds."""
     mode: Literal["micro", "meso"] = "micro"
     """How SUMO drives the pilots. `meso` is much faster, and less true to the run."""
     sources: Several[UserPath] = ()
     """Earlier run folders or SUMO edgeData files to learn from, in place of pilots."""
-    reliability: Annotated[float, Field(gt=0, lt=1)] = 0.98
+    reliability: Annotated[float, Field(gt=0, lt=1)] = 0.975
     """The share of the subscriptions within reach that the plan should deliver."""
-    samples: Annotated[int, Field(ge=8, le=1024)] = 64
+    samples: Annotated[int, Field(ge=8, le=1024)] = 128
     """How many possible courses of each trip the planner weighs."""
 
 

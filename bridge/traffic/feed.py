@@ -14,6 +14,8 @@ import pandas as pd
 from bridge.traffic.messages import ENTERED, News
 from bridge.traffic.subscriptions import Subscribers, Subscription
 
+_LONGEST_PERIOD = 10.0
+
 
 class Event(NamedTuple):
     """An event and its validity period."""
@@ -34,16 +36,17 @@ class Sighting(NamedTuple):
 
 @dataclass
 class Tick:
-    """What became known in the slot that ends at ``now``."""
+    """What became known since the tick before, up to ``now``. Another will come at ``next``."""
 
-    now: float
+    now: float = math.nan
+    next: float = math.nan
     events: list[Event] = field(default_factory=list)
     subscriptions: list[Subscription] = field(default_factory=list)
     sightings: list[Sighting] = field(default_factory=list)
 
 
 class Feed:
-    """Turns news into one tick for every slot, each given to ``listen`` once it is complete."""
+    """Turns news into ticks, one or more to a slot, and gives ``listen`` each once it is whole."""
 
     def __init__(
         self,
@@ -54,10 +57,11 @@ class Feed:
     ) -> None:
         self.subscriptions: list[Subscription] = []
         """Those issued so far, in the order of the ticks."""
-        self._subscribers, self._slot, self._listen = subscribers, slot, listen
+        self._subscribers, self._listen = subscribers, listen
+        self._period = slot / math.ceil(slot / _LONGEST_PERIOD)
         self._events = [Event(*row) for row in events[["event", "issued", "expires"]].to_numpy()]
         self._events.sort(key=lambda event: -event.issued)
-        self._ticks: dict[int, Tick] = defaultdict(lambda: Tick(math.nan))
+        self._ticks: dict[int, Tick] = defaultdict(Tick)
         self._next: int | None = None
 
     def add(self, news: News) -> None:
@@ -70,19 +74,19 @@ class Feed:
         for vehicle, rsu, time, kind in news.crossings:
             sighting = Sighting(time, vehicle, rsu, kind == ENTERED)
             self._ticks[self._boundary(time)].sightings.append(sighting)
-        self._give_out(math.floor(news.time / self._slot + 1e-9))
+        self._give_out(math.floor(news.time / self._period + 1e-9))
 
     def finish(self, end: float) -> None:
         """Give out the ticks up to the end of the traffic."""
         self._give_out(self._boundary(end))
 
     def _boundary(self, time: float) -> int:
-        return math.ceil(time / self._slot - 1e-9)
+        return math.ceil(time / self._period - 1e-9)
 
     def _give_out(self, last: int) -> None:
         while self._next is not None and self._next <= last:
-            tick = self._ticks.pop(self._next, Tick(math.nan))
-            tick.now = self._next * self._slot
+            tick = self._ticks.pop(self._next, Tick())
+            tick.now, tick.next = self._next * self._period, (self._next + 1) * self._period
             while self._events and self._boundary(self._events[-1].issued) <= self._next:
                 tick.events.append(self._events.pop())
             tick.sightings.sort(key=lambda seen: (seen.time, not seen.entered, seen[1:]))

@@ -1,5 +1,6 @@
 """SUMO's own record of when each vehicle left each road: its ``vehroute`` output."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ OPTIONS = [
     "--vehroute-output.exit-times",
     "--vehroute-output.last-route",
     "--vehroute-output.route-length",
+    "--vehroute-output.speedfactor",
     "--vehroute-output.write-unfinished",
     "--human-readable-time=false",
 ]
@@ -23,7 +25,10 @@ class Journey(NamedTuple):
 
     vehicle: str
     depart: float
+    position: float
+    """Metres into its first edge at which it departed."""
     distance: float
+    speed_factor: float
     edges: list[str]
     exits: list[float]
 
@@ -37,4 +42,9 @@ def read_journeys(path: Path) -> Iterator[Journey]:
         exits = [time for time in map(float, route.get("exitTimes", "").split()) if time >= 0]
         edges = route.attrib["edges"].split()[: len(exits)]
         distance = float(element.get("routeLength", "nan"))
-        yield Journey(element.attrib["id"], float(depart), distance, edges, exits)
+        if distance > 1e12:  # SUMO's sentinel, for a distance that it could not work out.
+            distance = math.nan
+        speed_factor = float(element.get("speedFactor", 1))
+        name, position = element.attrib["id"], element.get("departPos", "0")
+        metres = float(position) if position[:1].isdigit() else 0.0
+        yield Journey(name, float(depart), metres, distance, speed_factor, edges, exits)

@@ -80,7 +80,7 @@ class Ranges:
         point, disc = self.near(new, moved)
         beyond = self._beyond(new[point], disc)
         gap = np.abs(beyond)
-        clearance = np.full(len(new), self.reach)
+        clearance = np.full(len(new), self.reach, float)
         np.minimum.at(clearance, point, gap)
 
         close = np.flatnonzero(gap <= moved[point] + 1e-6)

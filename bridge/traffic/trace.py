@@ -18,8 +18,8 @@ from bridge.traffic.messages import ARRIVED, RUN_ENDED, TELEPORTED, Departure, N
 from bridge.traffic.paths import PathWriter
 from bridge.traffic.tracker import Tracker
 
-_JUMP_METRES = 50.0
-_JUMP_SPEED = 15.0
+_JUMP_METRES = 20.0
+_JUMP_SPEED = 5.0
 """A move is a teleport if it is this many metres, and m/s, more than the speeds explain."""
 
 

@@ -1,0 +1,169 @@
+"""The provider's books: which subscriptions are still open, and what chances each has left."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from bridge.arrays import Flags, Floats, Growing, Ints, spans
+from bridge.planning.live.orders import Orders
+from bridge.planning.plan import Terms
+from bridge.timing.live import Live
+from bridge.traffic.feed import Sighting, Tick
+from bridge.traffic.subscriptions import Subscription
+
+
+@dataclass(frozen=True)
+class Chances:
+    """Passes that may yet deliver an open subscription; each one's are together, in order."""
+
+    subscription: Ints
+    vehicle: Ints
+    rsu: Ints
+    event: Ints
+    enter_mark: Ints
+    leave_mark: Ints
+    inside: Flags
+    """Whether the vehicle is in range now."""
+    enter: Floats
+    """As seen if it is, and otherwise as expected."""
+    leave: Floats
+    spread: Floats
+    """The standard deviations that entry and exit will have at the last moment, added up."""
+    start: Floats
+    """The validity of both the subscription and its event."""
+    end: Floats
+
+    def select(self, rows: Flags) -> "Chances":
+        """Return some of the passes."""
+        return Chances(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+
+class Ledger:
+    """Knows only what ticks have told it, and what has been ordered."""
+
+    def __init__(self, terms: Terms, model: Live, orders: Orders) -> None:
+        self.delivered: dict[int, tuple[int, float, float]] = {}
+        """The RSU and the contact that delivered each closed subscription."""
+        self.passes = Growing(
+            subscription=int,
+            rsu=int,
+            enter_mark=int,
+            leave_mark=int,
+            enter=float,
+            leave=float,
+            spoilt=bool,
+        )
+        """Every pass, with the last estimate of it that was made in time to order for it."""
+        self._terms, self._model, self._orders = terms, model, orders
+        self._subscriptions = Growing(
+            vehicle=int, event=int, issued=float, expires=float, first=int, stop=int, open=bool
+        )
+        self._event_numbers = {name: number for number, name in enumerate(terms.events["event"])}
+        self._published = np.full((len(terms.events), 2), np.inf)
+        self._of_vehicle: dict[str, list[int]] = {}
+        self._in_range: dict[tuple[str, int], float] = {}
+
+    def update(self, tick: Tick) -> None:
+        """Take in the news."""
+        for event in tick.events:
+            self._published[self._event_numbers[event.name]] = event.issued, event.expires
+        for subscription in tick.subscriptions:
+            self._open(subscription)
+        for sighting in tick.sightings:
+            self._see(sighting)
+
+    def chances(self, now: float, notice: float) -> Chances:
+        """Return the passes that may still deliver, for orders that take ``notice`` seconds."""
+        passes, subscriptions = self.passes, self._subscriptions
+        rows = self._passes_ahead()
+        number = passes["subscription"][rows]
+        vehicle, event = subscriptions["vehicle"][number], subscriptions["event"][number]
+        enter_mark, leave_mark = passes["enter_mark"][rows], passes["leave_mark"][rows]
+        times, spreads = self._model.expected(np.unique(vehicle), now, notice)
+        enter, leave, rsu = times[enter_mark], times[leave_mark], passes["rsu"][rows]
+        inside = enter_mark < self._model.next_marks[vehicle]
+
+        spoilt = np.isnan(enter)
+        for place in np.flatnonzero(inside & ~spoilt).tolist():
+            if self._terms.delivery.rule == "full":
+                spoilt[place] = not self._orders.covers(rsu[place], event[place], enter[place], now)
+            else:
+                self._check(number[place], rsu[place], enter[place], now)
+        passes["spoilt"][rows[spoilt]] = True
+        in_time = (enter >= now + notice) | np.isnan(passes["enter"][rows])
+        passes["enter"][rows[in_time]] = enter[in_time]
+        passes["leave"][rows[in_time]] = leave[in_time]
+
+        start, end = self._validity(number)
+        spread = spreads[enter_mark] + spreads[leave_mark]
+        columns = (number, vehicle, rsu, event, enter_mark, leave_mark, inside, enter, leave)
+        usable = ~spoilt & subscriptions["open"][number] & (leave >= start) & (enter <= end)
+        return Chances(*columns, spread, start, end).select(usable)
+
+    def _passes_ahead(self) -> Ints:
+        """Return the open subscriptions' passes that are not over, and close those with none."""
+        passes, subscriptions = self.passes, self._subscriptions
+        waiting = np.flatnonzero(subscriptions["open"])
+        owner, rows = spans(subscriptions["first"][waiting], subscriptions["stop"][waiting])
+        next_mark = self._model.next_marks[subscriptions["vehicle"][waiting]][owner]
+        ahead = (passes["leave_mark"][rows] >= next_mark) & ~passes["spoilt"][rows]
+        subscriptions["open"][waiting] = np.bincount(owner[ahead], minlength=len(waiting)) > 0
+        return rows[ahead]
+
+    def _open(self, subscription: Subscription) -> None:
+        trip, number = subscription.trip, self._subscriptions.size
+        vehicle, enters, leaves = self._model.add(trip)
+        first = self.passes.add(
+            len(enters),
+            subscription=number,
+            rsu=trip.rsus,
+            enter_mark=enters,
+            leave_mark=leaves,
+            enter=np.nan,
+            leave=np.nan,
+        )
+        self._subscriptions.add(
+            vehicle=vehicle,
+            event=self._event_numbers[subscription.event],
+            issued=subscription.issued,
+            expires=subscription.expires,
+            first=first,
+            stop=self.passes.size,
+            open=True,
+        )
+        self._of_vehicle.setdefault(trip.vehicle, []).append(number)
+
+    def _validity(self, numbers: Ints | int) -> tuple[Floats, Floats]:
+        """An event that is not yet published is valid at no time that can be foreseen."""
+        issued, expires = self._published[self._subscriptions["event"][numbers]].T
+        return (
+            np.maximum(self._subscriptions["issued"][numbers], issued),
+            np.minimum(self._subscriptions["expires"][numbers], expires),
+        )
+
+    def _see(self, sighting: Sighting) -> None:
+        self._model.see(sighting)
+        time, vehicle, rsu, entered = sighting
+        if entered:
+            self._in_range[vehicle, rsu] = time
+            return
+        enter = self._in_range.pop((vehicle, rsu), time)
+        for number in self._of_vehicle.get(vehicle, ()):
+            if number not in self.delivered:
+                self._check(number, rsu, enter, time)
+
+    def _check(self, number: int, rsu: int, enter: float, leave: float) -> None:
+        """Close a subscription if this much of a contact has delivered it."""
+        event, delivery = int(self._subscriptions["event"][number]), self._terms.delivery
+        if not self._orders.aired(rsu, event, enter, leave + 1e-6):
+            return
+        start, end = map(float, self._validity(number))
+        if delivery.rule == "full":
+            valid = start <= enter and leave <= end
+            delivered = valid and self._orders.covers(rsu, event, enter, leave)
+        else:
+            enter, leave = max(enter, start), min(leave, end)
+            delivered = self._orders.aired(rsu, event, enter, leave) >= delivery.min_contact
+        if delivered:
+            self._subscriptions["open"][number] = False
+            self.delivered[number] = rsu, enter, leave

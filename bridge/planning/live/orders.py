@@ -1,0 +1,67 @@
+"""The slots that `live` has ordered, which can no longer be changed."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from bridge.arrays import Flags, Ints
+from bridge.planning.plan import Terms
+
+
+class Orders:
+    """What is on air at each RSU, one slot after another."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.next_slot = 0
+        """The first slot that is not yet ordered."""
+        self.cost = 0.0
+        self._terms = terms
+        self._shape = len(terms.rsus), len(terms.events)
+        self._slots: dict[int, tuple[Ints, Ints]] = {}
+        self._broadcasts: dict[tuple[int, int], list[list[int]]] = {}
+
+    def place(self, rsus: Ints, events: Ints) -> None:
+        """Order the next slot, as far as the budget goes."""
+        budget = math.inf if self._terms.budget is None else self._terms.budget
+        paid = self.cost + np.cumsum(self._terms.slot_cost[rsus]) <= budget
+        rsus, events, slot = rsus[paid], events[paid], self.next_slot
+        for channel in zip(rsus.tolist(), events.tolist(), strict=True):
+            broadcasts = self._broadcasts.setdefault(channel, [])
+            if broadcasts and broadcasts[-1][1] == slot:
+                broadcasts[-1][1] += 1
+            else:
+                broadcasts.append([slot, slot + 1])
+        self._slots[slot] = rsus, events
+        self.cost += self._terms.slot_cost[rsus].sum()
+        self.next_slot += 1
+
+    def since(self, slot: int) -> Flags:
+        """Return what is on air by RSU, event and slot, from ``slot`` to the last ordered."""
+        on = np.zeros((*self._shape, self.next_slot - slot), bool)
+        for later in range(slot, self.next_slot):
+            if later in self._slots:
+                on[(*self._slots[later], later - slot)] = True
+        return on
+
+    def aired(self, rsu: int, event: int, start: float, end: float) -> float:
+        """Return for how many seconds between two times an event is on air."""
+        seconds, slot = 0.0, self._terms.slot
+        for first, last in reversed(self._broadcasts.get((rsu, event), ())):
+            if last * slot <= start:
+                break
+            seconds += max(min(last * slot, end) - max(first * slot, start), 0.0)
+        return seconds
+
+    def covers(self, rsu: int, event: int, start: float, end: float) -> bool:
+        """Say whether an event is on air all the time from ``start`` to ``end``."""
+        for first, last in reversed(self._broadcasts.get((rsu, event), ())):
+            if first * self._terms.slot <= start:
+                return end <= last * self._terms.slot
+        return False
+
+    def table(self) -> pd.DataFrame:
+        """Return rsu, event, start and end of every broadcast."""
+        rows = [(*channel, *span) for channel, spans in self._broadcasts.items() for span in spans]
+        rsu, event, start, end = np.array(sorted(rows), np.int64).reshape(-1, 4).T
+        return self._terms.broadcasts(rsu, event, start, end)

@@ -1,0 +1,116 @@
+"""Replans the next minutes for possible courses of every vehicle, and orders just one slot."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+import scheduler
+from bridge.planning.live.ledger import Chances, Ledger
+from bridge.planning.live.orders import Orders
+from bridge.planning.live.worth import worth
+from bridge.planning.plan import BEST, Hindsight, Plan, Plans, Terms
+from bridge.planning.sampled import from_origin, needs_whole_windows, slot_windows
+from bridge.planning.windows import Stays, windows
+from bridge.seeds import stream
+from bridge.timing.courses import dice
+from bridge.timing.live import Live
+from bridge.traffic.feed import Tick
+from scheduler.sampled.air import Air, Passes
+from scheduler.sampled.search import fill
+
+COURSES = 32
+HORIZON = 50.0
+"""Passes that begin later than this after the slot in question do not bear on it."""
+_LONGEST_STAY = 3600.0
+_CROWDING_MEMORY = 300.0
+
+
+class LivePlanner:
+    """`best` in closed loop. It is told of the traffic only through ticks."""
+
+    def __init__(self, terms: Terms, model: Live, margin: float, lead: float) -> None:
+        self._terms, self._model, self._margin, self._lead = terms, model, margin, lead
+        self._orders = Orders(terms)
+        self._ledger = Ledger(terms, model, self._orders)
+        self._crowding = (terms.capacity == 0).astype(float)
+        self._rng = stream(terms.seed, "live")
+        self._dice = dice(self._rng)
+
+    def tick(self, tick: Tick) -> None:
+        """Take in the news, and order the slots that will be too near at the next tick."""
+        orders, slot = self._orders, self._terms.slot
+        self._ledger.update(tick)
+        orders.next_slot = max(orders.next_slot, math.ceil((tick.now + self._lead) / slot - 1e-9))
+        while orders.next_slot * slot - self._lead < tick.next - 1e-9:
+            self._order_next_slot(tick.now)
+
+    def _order_next_slot(self, now: float) -> None:
+        terms, orders = self._terms, self._orders
+        earliest = orders.next_slot * terms.slot
+        chances = self._ledger.chances(now, earliest - now)
+        values = worth(chances, terms, self._crowding, earliest)
+        near = chances.enter < earliest + terms.slot + HORIZON
+        origin = math.floor(now / terms.slot + 1e-9)
+        frozen = orders.next_slot - origin
+        passes = self._sample(chances.select(near), now, origin)
+        air = Air(
+            passes, terms.capacity, terms.slot_cost, frozen=frozen, fixed=orders.since(origin)
+        )
+        fill(air, values[near], self._rng)
+        chosen = air.on[:, frozen]
+        orders.place(air.rsu[chosen], air.event[chosen])
+        full = air.room[:, frozen] <= 0
+        self._crowding -= math.expm1(-terms.slot / _CROWDING_MEMORY) * (full - self._crowding)
+
+    def _sample(self, chances: Chances, now: float, origin: int) -> Passes:
+        """Return the passes' windows in possible courses of their vehicles."""
+        next_mark = self._model.next_marks[chances.vehicle]
+        vehicles, which = np.unique(chances.vehicle, return_inverse=True)
+        counts = np.zeros(len(vehicles), np.int64)
+        np.maximum.at(counts, which, chances.leave_mark - next_mark + 1)
+        times = self._model.courses(vehicles, counts, now, COURSES, self._dice)
+        offset = (np.cumsum(counts) - counts)[which] - next_mark
+
+        leave = np.minimum(times[chances.leave_mark + offset], now + _LONGEST_STAY)
+        enter = np.minimum(times[np.maximum(chances.enter_mark + offset, 0)], leave)
+        by_whole_stay = self._terms.delivery.rule == "full"
+        enter[chances.inside] = chances.enter[chances.inside, None] if by_whole_stay else now
+        slots = slot_windows(enter, leave, chances.start, chances.end, self._terms, self._margin)
+        subscriptions, owner = np.unique(chances.subscription, return_inverse=True)
+        return Passes(
+            len(subscriptions),
+            owner,
+            chances.rsu,
+            chances.event,
+            *(from_origin(side, origin) for side in slots),
+            whole=needs_whole_windows(self._terms),
+        )
+
+    def finish(self, hindsight: Hindsight) -> Plans:
+        """Return the plan that was carried out.
+
+        The windows are the provider's last word on each subscription: the contact that it saw
+        deliver it or, if there was none, its last timely estimate of every pass.
+        """
+        passes, delivered = self._ledger.passes, self._ledger.delivered
+        columns = (passes[name] for name in ("subscription", "rsu"))
+        expected = Stays(
+            hindsight.subscriptions, *columns, passes["enter"].round(3), passes["leave"].round(3)
+        )
+        rsu, enter, leave = np.array(list(delivered.values())).reshape(-1, 3).T
+        seen = Stays(
+            hindsight.subscriptions, np.array(list(delivered), int), rsu.astype(int), enter, leave
+        )
+        missed = expected.select(~np.isin(expected.subscription, seen.subscription))
+        table = pd.concat(
+            [
+                windows(seen, self._terms, 0.0, certain=True).table(self._terms),
+                windows(missed, self._terms, 0.0).table(self._terms),
+            ],
+            ignore_index=True,
+        )
+        schedule = scheduler.score(
+            self._terms.problem(table, hindsight.table), self._orders.table()
+        )
+        return Plans(table, [Plan.of(BEST, schedule, hindsight)], bound=None)

@@ -1,0 +1,254 @@
+"""Possible courses of the rest of a trip, from what the RSUs have seen so far.
+
+A *mark* is a place where a route enters or leaves a range, and a *stretch* the road between two
+marks that follow each other. The RSUs time every subscriber over every stretch, and a course
+follows the vehicles that drove the stretches ahead most recently. So the model needs no pilot
+run, and keeps up as a jam builds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bridge.arrays import Floats, Growing, Ints
+from bridge.city.network import Network
+from bridge.timing.courses import SPEED_SPREAD, Dice, roll, roll_normal, signal_wait
+from bridge.traffic.feed import Sighting
+from bridge.traffic.trips import Trip
+from scheduler.jit import kernel
+
+_RECENT = 64
+"""So many of each stretch's latest times are remembered."""
+_CANDIDATES = 3
+_SWITCH = 0.1
+_JITTER = 0.04
+"""Noise on a remembered time, as a share of it, so that no two courses are quite the same."""
+_SAME_LENGTH = 20.0
+_FORGETTING = 0.1
+"""The least weight that a stretch's mean gives to its newest time."""
+
+
+class _Known(NamedTuple):
+    """All that sampling reads. A *record* is one vehicle's time over one stretch."""
+
+    next_mark: Ints
+    since: Floats
+    pace: Floats
+    stretch: Ints
+    free_flow: Floats
+    signals: Ints
+    recent: Ints
+    timed: Ints
+    record_seconds: Floats
+    record_stretch: Ints
+    record_following: Ints
+    record_pace: Floats
+
+
+class Live:
+    """Follows vehicles from mark to mark. Marks are numbered across all vehicles."""
+
+    def __init__(self, network: Network, signal_delay: float) -> None:
+        self._network, self._signal_delay = network, signal_delay
+        self._numbers: dict[str, int] = {}
+        self._marks_of: list[dict[tuple[int, bool], list[int]]] = []
+        self._stretch_numbers: dict[tuple[object, ...], int] = {}
+        # ``since`` is when a vehicle passed its last mark, and ``record`` its time up to there.
+        self._vehicles = Growing(next_mark=int, stop=int, since=float, record=int, pace=float)
+        self._marks = Growing(stretch=int, seen=float)
+        self._stretches = Growing(
+            free_flow=float,
+            signals=int,
+            mean=float,
+            variance=float,
+            timed=int,
+            recent=(int, _RECENT),
+        )
+        self._records = Growing(seconds=float, stretch=int, following=int, pace=float)
+
+    def add(self, trip: Trip) -> tuple[int, Ints, Ints]:
+        """Follow a vehicle. Return its number, and the marks at which its passes begin and end."""
+        metres = np.concatenate([trip.enter_at, trip.leave_at])
+        order = np.argsort(metres, kind="stable")
+        if trip.vehicle not in self._numbers:
+            inward = order < len(trip.rsus)
+            keys = list(zip(np.tile(trip.rsus, 2)[order].tolist(), inward.tolist(), strict=True))
+            self._follow(trip, keys, np.append(0.0, metres[order]))
+        vehicle = self._numbers[trip.vehicle]
+        marks = self._vehicles["stop"][vehicle] - len(order) + np.argsort(order)
+        return vehicle, marks[: len(trip.rsus)], marks[len(trip.rsus) :]
+
+    def _follow(self, trip: Trip, keys: list[tuple[int, bool]], metres: Floats) -> None:
+        ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
+        free_flow = np.diff(np.interp(metres, ends, seconds))
+        stop_lines = trip.edge_ends[:-1][self._network.signal[trip.edges[:-1]]]
+        signals = np.diff(np.searchsorted(stop_lines, metres))
+        lengths = np.rint(np.diff(metres) / _SAME_LENGTH).tolist()
+        stretches = []
+        for place, stretch in enumerate(zip([trip.edges[0], *keys], keys, lengths, strict=False)):
+            if stretch not in self._stretch_numbers:
+                self._stretch_numbers[stretch] = self._stretches.add(
+                    free_flow=free_flow[place],
+                    signals=signals[place],
+                    mean=free_flow[place] + signals[place] * self._signal_delay,
+                    variance=(SPEED_SPREAD * free_flow[place]) ** 2
+                    + signals[place] * 5 / 3 * self._signal_delay**2,
+                )
+            stretches.append(self._stretch_numbers[stretch])
+        first = self._marks.add(len(keys), stretch=stretches, seen=np.nan)
+        self._numbers[trip.vehicle] = self._vehicles.add(
+            next_mark=first, stop=self._marks.size, since=trip.depart, record=-1, pace=1.0
+        )
+        self._marks_of.append({})
+        for mark, key in enumerate(keys, first):
+            self._marks_of[-1].setdefault(key, []).append(mark)
+
+    def see(self, sighting: Sighting) -> None:
+        """Move a vehicle on. It may skip marks, by grazing a range, rerouting or teleporting."""
+        vehicle = self._numbers.get(sighting.vehicle)
+        if vehicle is None:
+            return
+        marks = self._marks_of[vehicle].get((sighting.rsu, sighting.entered))
+        if not marks:
+            return
+        vehicles, mark = self._vehicles, marks.pop(0)
+        self._marks["seen"][mark] = sighting.time
+        due = vehicles["next_mark"][vehicle]
+        if mark < due:  # Two marks that lie close together came in the other order.
+            return
+        if mark == due:
+            self._time(vehicle, mark, sighting.time - vehicles["since"][vehicle])
+        else:
+            vehicles["record"][vehicle] = -1
+        vehicles["next_mark"][vehicle], vehicles["since"][vehicle] = mark + 1, sighting.time
+
+    def _time(self, vehicle: int, mark: int, seconds: float) -> None:
+        vehicles, stretches, stretch = self._vehicles, self._stretches, self._marks["stretch"][mark]
+        free_flow, timed = stretches["free_flow"][stretch], stretches["timed"][stretch]
+        record = self._records.add(
+            seconds=seconds, stretch=stretch, following=-1, pace=vehicles["pace"][vehicle]
+        )
+        if vehicles["record"][vehicle] >= 0:
+            self._records["following"][vehicles["record"][vehicle]] = record
+        vehicles["record"][vehicle] = record
+        stretches["recent"][stretch, timed % _RECENT] = record
+        stretches["timed"][stretch] += 1
+        weight = max(1 / (timed + 2), _FORGETTING)
+        surprise = seconds - stretches["mean"][stretch]
+        stretches["mean"][stretch] += weight * surprise
+        stretches["variance"][stretch] += weight * (surprise**2 - stretches["variance"][stretch])
+        if free_flow > 5 and 0.7 < free_flow / max(seconds, 1e-9) < 1.4:  # It was not held up.
+            vehicles["pace"][vehicle] += 0.4 * (free_flow / seconds - vehicles["pace"][vehicle])
+
+    @property
+    def next_marks(self) -> Ints:
+        """The first mark that each vehicle has yet to pass."""
+        return self._vehicles["next_mark"]
+
+    def expected(self, vehicles: Ints, now: float, notice: float) -> tuple[Floats, Floats]:
+        """Return the time of every mark: as seen or, ahead of these vehicles, on average.
+
+        Return too how uncertain each will still be ``notice`` seconds before, as a standard
+        deviation: all that is known by then is when the vehicle passed an earlier mark.
+        """
+        times, spreads = self._marks["seen"].copy(), np.zeros(self._marks.size)
+        columns = (self._vehicles[name][vehicles] for name in ("next_mark", "stop", "since"))
+        moments = self._stretches["mean"], self._stretches["variance"]
+        _fill(times, spreads, *columns, self._marks["stretch"], *moments, now, notice)
+        return times, spreads
+
+    def courses(
+        self, vehicles: Ints, counts: Ints, now: float, samples: int, state: Dice
+    ) -> Floats:
+        """Return a row of possible times for each of the next ``counts`` marks of each vehicle."""
+        known = _Known(
+            *(self._vehicles[name] for name in ("next_mark", "since", "pace")),
+            self._marks["stretch"],
+            *(self._stretches[name] for name in ("free_flow", "signals", "recent", "timed")),
+            *(self._records[name] for name in ("seconds", "stretch", "following", "pace")),
+        )
+        return _sample(known, vehicles, counts, now, samples, self._signal_delay, state)
+
+
+@kernel
+def _fill(
+    times: Floats,
+    spreads: Floats,
+    first: Ints,
+    stop: Ints,
+    since: Floats,
+    stretch: Ints,
+    mean: Floats,
+    variance: Floats,
+    now: float,
+    notice: float,
+) -> None:
+    for vehicle in range(len(first)):
+        time, unseen, doubt = since[vehicle], first[vehicle], 0.0
+        for mark in range(first[vehicle], stop[vehicle]):
+            time = max(time + mean[stretch[mark]], now)
+            times[mark] = time
+            doubt += variance[stretch[mark]]
+            while unseen < mark and times[unseen] <= time - notice:
+                doubt -= variance[stretch[unseen]]
+                unseen += 1
+            spreads[mark] = np.sqrt(max(doubt, 0.0))
+
+
+@kernel
+def _sample(
+    known: _Known,
+    vehicles: Ints,
+    counts: Ints,
+    now: float,
+    samples: int,
+    signal_delay: float,
+    state: Dice,
+) -> Floats:
+    times, row = np.empty((counts.sum(), samples)), 0
+    for place in range(len(vehicles)):
+        vehicle = vehicles[place]
+        for course in range(samples):
+            time, record, pace = known.since[vehicle], -1, known.pace[vehicle]
+            for step in range(counts[place]):
+                stretch = known.stretch[known.next_mark[vehicle] + step]
+                # The vehicle has not been seen, so the stretch takes longer than it has so far.
+                least = max(now - time, 0.0)
+                seconds = -1.0
+                for _ in range(6):
+                    record = known.record_following[record] if record >= 0 and seconds < 0 else -1
+                    if (
+                        record < 0
+                        or known.record_stretch[record] != stretch
+                        or (roll(state) < _SWITCH)
+                    ):
+                        record = _choose(known, stretch, pace, state)
+                    if record >= 0:
+                        seconds = known.record_seconds[record] * (1 + _JITTER * roll_normal(state))
+                    else:
+                        factor = pace * (1 + SPEED_SPREAD * roll_normal(state))
+                        seconds = known.free_flow[stretch] / factor
+                        for _signal in range(known.signals[stretch]):
+                            seconds += signal_wait(state, signal_delay)
+                    if seconds >= least:
+                        break
+                if seconds < least:  # It is later than any before it, and may be much later yet.
+                    seconds, record = least - (10 + least / 4) * np.log(1 - roll(state)), -1
+                time += seconds
+                times[row + step, course] = time
+        row += counts[place]
+    return times
+
+
+@kernel
+def _choose(known: _Known, stretch: int, pace: float, state: Dice) -> int:
+    """Return a recent record of the stretch, of a like pace; or -1, if it has few, for a guess."""
+    remembered = min(known.timed[stretch], _RECENT)
+    if roll(state) * (remembered + 1) < 1:
+        return -1
+    best, least = -1, np.inf
+    for _ in range(_CANDIDATES):
+        record = known.recent[stretch, int(roll(state) * remembered)]
+        if abs(known.record_pace[record] - pace) < least:
+            best, least = record, abs(known.record_pace[record] - pace)
+    return best

@@ -1,0 +1,1 @@
+"""``best`` under uncertainty: schedules for many possible courses of each vehicle's trip."""
