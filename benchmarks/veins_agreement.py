@@ -15,6 +15,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -22,9 +23,9 @@ import pandas as pd
 
 from bridge.runs.run import Run
 from bridge.usage import cpu_seconds_of_children
-from bridge.veins.commands import COMPARISON_FILE, export_veins, import_veins
+from bridge.veins.commands import export_veins, import_veins
 from bridge.veins.installation import find_installation
-from bridge.veins.project import RESULTS_FOLDER
+from bridge.veins.project import COMPARISON_FILE, RESULTS_FOLDER
 from bridge.veins.settings import VeinsSettings
 from bridge.veins.simulation import compile_project, simulate
 
@@ -36,15 +37,13 @@ PR_SET_CHILD_SUBREAPER = 36
 
 def cases(district: Path | None) -> dict[str, dict[str, object]]:
     """Return the settings that each case changes in the demo."""
-    found: dict[str, dict[str, object]] = {
-        "demo": {},
-        "demo, nakagami": {"radio.model": "nakagami"},
-        "demo, two-ray": {"radio.model": "two-ray"},
-    }
+    found: dict[str, dict[str, object]] = {"demo": {}}
     if district:
         in_district = {"map": str(district.absolute()), **DISTRICT}
         found["district"] = in_district
         found["district, buildings"] = in_district | {"radio.buildings": True}
+        for model in ("nakagami", "two-ray"):
+            found[f"district, {model}"] = in_district | {"radio.model": model}
     return found
 
 
@@ -70,10 +69,12 @@ def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[s
         subprocess.run, command, env=environment, check=True, stdout=subprocess.DEVNULL
     )
     run, installation = Run(folder), find_installation(VeinsSettings())
+    before = time.process_time() + cpu_seconds_of_children()
     project = export_veins(run)
     compile_project(project, installation)
     veins = cpu_seconds(simulate, project, installation)
     summary = import_veins(run).iloc[0]
+    all_steps = time.process_time() + cpu_seconds_of_children() - before
     times = pd.read_csv(project / RESULTS_FOLDER / COMPARISON_FILE)
     outcomes, stages = run.outcomes, run.info["cpu_seconds"]
     simulation = stages["sumo"] + stages["observer"] + stages["radio"]
@@ -86,11 +87,12 @@ def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[s
         "same outcome %": 100 * (outcomes["actual_radio"] == outcomes["actual_veins"]).mean(),
         "first frame within 1 s %": 100
         * ((times["veins"] - times["built_in"]).dropna().abs() <= 1).mean(),
-        "Veins s": veins,
         "simulation s": simulation,
+        "in Veins s": veins,
+        "simulation ratio": veins / simulation,
         "command s": whole,
-        "Veins / simulation": veins / simulation,
-        "Veins / command": veins / whole,
+        "export to import s": all_steps,
+        "command ratio": all_steps / whole,
     }
 
 

@@ -16,12 +16,11 @@ from bridge.runs.saving import save
 from bridge.veins.comparison import judge_trace, shared_contacts
 from bridge.veins.installation import find_installation
 from bridge.veins.plans import VEINS_FOLDER, PlanName, choose_plan, project_of
-from bridge.veins.project import INI_FILE, RECEPTIONS_FILE, RESULTS_FOLDER
+from bridge.veins.project import COMPARISON_FILE, INI_FILE, RECEPTIONS_FILE, RESULTS_FOLDER
 from bridge.veins.results import read_receptions
 from bridge.veins.settings import VeinsSettings
 from bridge.veins.simulation import compile_project, simulate
 
-COMPARISON_FILE = "comparison.csv"
 _SAME_TRAFFIC = 0.99
 """Not 1: the trace is rounded to centimetres, which can make or break a grazing contact."""
 

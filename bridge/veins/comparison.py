@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from bridge.delivery.intervals import EPSILON
 from bridge.delivery.radio.reception import Reception
 from bridge.errors import InputError
 from bridge.traffic.messages import Ending
@@ -49,6 +50,13 @@ def shared_contacts(ours: pd.DataFrame, theirs: pd.DataFrame, step: float) -> fl
     types = {"vehicle": object, "rsu": object, "enter": float}
     ours, theirs = (table.astype(types).sort_values("enter") for table in (ours, theirs))
     pairs = pd.merge_asof(
-        ours, theirs, on="enter", by=["vehicle", "rsu"], tolerance=step, direction="nearest"
+        ours,
+        theirs.assign(began=theirs["enter"]),
+        on="enter",
+        by=["vehicle", "rsu"],
+        direction="nearest",
     )
-    return int(((pairs["leave_x"] - pairs["leave_y"]).abs() <= step * 1.001).sum()) / most
+    apart = np.maximum(
+        abs(pairs["enter"] - pairs["began"]), abs(pairs["leave_x"] - pairs["leave_y"])
+    )
+    return int((apart <= step + EPSILON).sum()) / most

@@ -17,6 +17,9 @@ from bridge.delivery.radio.settings import RadioSettings
 from bridge.files.atomic import write_text
 from bridge.files.xml import write_xml
 from bridge.traffic.config import CONFIG_FILE, SUMO_SEEDS, Config, copy_file
+from bridge.traffic.journeys import JOURNEYS_FILE
+from bridge.traffic.paths import PATHS_FILE
+from bridge.traffic.simulation import LOG_FILE
 from bridge.veins import physics
 from bridge.veins.playground import Playground
 from bridge.veins.settings import VeinsSettings
@@ -24,6 +27,9 @@ from bridge.veins.settings import VeinsSettings
 INI_FILE = "omnetpp.ini"
 RESULTS_FOLDER = "results"
 RECEPTIONS_FILE = "receptions.sca"
+JOURNAL_FILE = f"{RECEPTIONS_FILE}-journal"
+"""SQLite leaves it behind when OMNeT++ is killed."""
+COMPARISON_FILE = "comparison.csv"
 TRACE_FILE = "fcd.xml.gz"
 
 _TEMPLATE = resources.files("bridge.veins") / "template"
@@ -97,7 +103,7 @@ class Project:
     def _write_traffic(self, folder: Path) -> None:
         """Copy the SUMO files, and have SUMO record the traffic as Veins meets it."""
         for source in self.config.folder.glob("*"):
-            if source.is_file() and source.suffix not in {".bin", ".log"}:
+            if source.is_file() and source.name not in {JOURNEYS_FILE, LOG_FILE, PATHS_FILE}:
                 copy_file(source, folder / source.name)
         if (self.config.folder / "output").is_dir():
             (folder / "output").mkdir(exist_ok=True)
@@ -161,7 +167,7 @@ class Project:
 def clear_results(folder: Path) -> None:
     """Leave a project with an empty results folder, as far as our own files go."""
     (folder / RESULTS_FOLDER).mkdir(parents=True, exist_ok=True)
-    for name in (TRACE_FILE, RECEPTIONS_FILE):
+    for name in (RECEPTIONS_FILE, JOURNAL_FILE, TRACE_FILE, COMPARISON_FILE):
         (folder / RESULTS_FOLDER / name).unlink(missing_ok=True)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from bridge.errors import InputError
-from bridge.veins.project import RECEPTIONS_FILE, RESULTS_FOLDER, Project
+from bridge.veins.project import JOURNAL_FILE, RECEPTIONS_FILE, RESULTS_FOLDER, Project
 
 _LABELS = "SELECT attrValue FROM runAttr WHERE attrName = 'experiment'"
 _FINISHED = "SELECT MAX(scalarValue) FROM scalar WHERE scalarName = 'finishedAt'"
@@ -27,6 +27,8 @@ def read_receptions(folder: Path, project: Project) -> "pd.Series[float]":
     path = folder / RESULTS_FOLDER / RECEPTIONS_FILE
     if not path.is_file():
         raise InputError(f"{path}: there is no such file; simulate with `rsu-bridge veins run`")
+    if path.with_name(JOURNAL_FILE).exists():
+        raise InputError(f"{path}: Veins is still writing it, or was stopped; simulate again")
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
             labels = database.execute(_LABELS).fetchall()

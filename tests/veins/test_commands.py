@@ -100,6 +100,13 @@ def test_results_that_are_not_whole_or_not_this_plans_change_nothing(run, change
     assert "actual_veins" not in bridge.Run(run.folder).results
 
 
+def test_the_journal_of_a_killed_simulation_is_noticed_and_cleared_by_the_next(run):
+    (play_back(bridge.export_veins(run)) / "results" / "receptions.sca-journal").touch()
+    with pytest.raises(InputError, match="was stopped"):
+        bridge.import_veins(run)
+    assert not list((bridge.export_veins(run, overwrite=True) / "results").iterdir())
+
+
 def test_importing_before_simulating_says_what_to_do(run, tmp_path):
     project = bridge.export_veins(run)
     for options in ({}, {"project": project}):
