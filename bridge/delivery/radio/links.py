@@ -4,13 +4,14 @@ A frame that arrives with chance p has the *hazard* -ln(1 - p). Hazards add up: 
 all lost with chance exp(-their total).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from bridge import limits
 from bridge.arrays import Floats, Ints
 from bridge.delivery.radio.channel import Channel
 from bridge.delivery.radio.frames import next_frame
@@ -20,6 +21,11 @@ from bridge.traffic.paths import Paths
 
 _CERTAIN = 1 - 1e-7
 """Higher chances count as this one, so that the middle of a pass is a single stretch."""
+_MOST_STRETCHES = 100_000_000
+_TOO_MANY = (
+    "radio: the frames reach too far for this much traffic (lower radio.power_mw, or use capped "
+    "fading); changes in the strength of a link"
+)
 
 
 class _Stretches(NamedTuple):
@@ -42,9 +48,8 @@ class Links:
     def __init__(
         self, paths: Paths, rsus: pd.DataFrame, settings: RadioSettings, buildings: Sequence[Floats]
     ) -> None:
-        pair, first, stop, self._hazard = _in_link_order(
-            list(_measure(paths, rsus, settings, buildings))
-        )
+        parts = _measure(paths, rsus, settings, buildings)
+        pair, first, stop, self._hazard = _in_link_order(parts)
         opens = np.flatnonzero(np.diff(pair, prepend=-1))
         closes = np.flatnonzero(np.diff(pair, append=-1))
         vehicle, rsu = np.divmod(pair[opens], len(rsus))
@@ -117,8 +122,12 @@ def _joined(steps: _Stretches) -> _Stretches:
     return _Stretches(pair[opens], first[opens], stop[np.roll(opens, -1)], hazard[opens])
 
 
-def _in_link_order(parts: list[_Stretches]) -> _Stretches:
+def _in_link_order(measured: Iterable[_Stretches]) -> _Stretches:
     none = np.empty(0, dtype=np.int64)
-    parts.append(_Stretches(none, none, none, np.empty(0)))
+    parts, count = [_Stretches(none, none, none, np.empty(0))], 0
+    for part in measured:
+        parts.append(part)
+        count += len(part.pair)
+        limits.check(count, _MOST_STRETCHES, _TOO_MANY)
     order = np.argsort(np.concatenate([part.pair for part in parts]), kind="stable")
     return _Stretches(*(np.concatenate(column)[order] for column in zip(*parts, strict=True)))

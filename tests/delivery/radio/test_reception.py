@@ -2,9 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bridge.delivery.radio import links
 from bridge.delivery.radio.channel import delivery_curve
 from bridge.delivery.radio.reception import Reception
 from bridge.delivery.radio.settings import RadioSettings
+from bridge.errors import InputError
 from bridge.traffic.paths import Paths, PathWriter
 
 ONE_RSU = pd.DataFrame({"rsu": ["r"], "x": 0.0, "y": 0.0, "radius": 100.0})
@@ -118,3 +120,11 @@ def test_a_building_delays_reception_until_the_vehicle_is_in_sight(tmp_path, bui
     settings = RadioSettings(buildings=buildings)
     reception = Reception(paths, ONE_RSU, settings, buildings=[block], seed=1)
     assert reception.first(plan(("r", "e", 0, 100)), subscribe(1))["v0"] == expected
+
+
+def test_only_changes_of_strength_take_memory_and_too_many_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(links, "_MOST_STRETCHES", 3)
+    paths = record(tmp_path, {t: {0: (30 + 5 * t, 0)} for t in range(6)}, 1)
+    Reception(paths, ONE_RSU, RadioSettings(), seed=1)  # Certain all the way: one stretch.
+    with pytest.raises(InputError, match="reach too far"):
+        Reception(paths, ONE_RSU, RadioSettings(model="nakagami"), seed=1)
