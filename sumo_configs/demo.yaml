@@ -1,6 +1,10 @@
-# The whole story in about a minute, on the built-in schematic map.
+# The whole story in under a minute, on the built-in schematic map: the paper's plan, what it
+# delivers, what padding buys, and plans that hold.
 map: schematic
 rsus: 140
 vehicles: 400
 demand:
   departures: [60, 900]
+timing: [actual, average-speed, average-speed+60, speed-limit, speed-limit+60, learned, live]
+radio:
+  enabled: true

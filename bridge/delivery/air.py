@@ -19,7 +19,8 @@ class Channels:
     def of(self, table: pd.DataFrame) -> Ints:
         """Return the channel of each row's rsu and event."""
         rsu = self._rsus.get_indexer(pd.Index(table["rsu"]))
-        return rsu * len(self._events) + self._events.get_indexer(pd.Index(table["event"]))
+        event = self._events.get_indexer(pd.Index(table["event"]))
+        return np.asarray(rsu * len(self._events) + event)
 
     def rsu(self, channels: Ints) -> Ints:
         """Return each channel's RSU, as its row in the layout."""

@@ -64,7 +64,8 @@ def lay_out(setup: Setup, folder: Path) -> Traffic:
     scenario, network = setup.scenario, setup.city.network
     if scenario.fcd:
         return Traffic(folder, copy_network(network, folder), trace_clock(scenario.fcd)[1])
-    trips, inputs = None, []
+    trips = None
+    inputs: list[Path] = []
     if scenario.sumocfg:
         config, inputs = adopt(scenario.sumocfg, folder)
         config = config.reseeded(scenario.seed - Scenario().seed)

@@ -45,8 +45,8 @@ def _from_source(source: Path, setup: Setup) -> list[Traversal]:
             raise InputError(f"{source}: SUMO did not drive this run, so it has no travel times")
         if _is_same_day(earlier, setup):
             raise InputError(
-                f"{source}: it has the traffic and the seed of this run, and `learned` never learns "
-                "from the run that is being judged; name one with another seed"
+                f"{source}: it has the traffic and the seed of this run, and `learned` never "
+                "learns from the run that is being judged; name one with another seed"
             )
         traversals = from_journeys(journeys.read_journeys(file), network)
     else:

@@ -102,7 +102,7 @@ def _planners(
     setup: Setup, plugins: Plugins, history: Callable[[], History]
 ) -> dict[Label, Planner]:
     scenario = setup.scenario
-    algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
+    algorithms: Algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
     labels = [_label(timing, scenario.margin) for timing in scenario.timing]
     labels += [Label(name, name, scenario.margin) for name in plugins.models]
     if not (labels and algorithms):

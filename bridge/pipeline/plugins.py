@@ -20,7 +20,8 @@ class Plugins:
 
 def take_plugins(settings: dict[str, Any]) -> Plugins:
     """Take the objects out of ``timing`` and ``algorithm``, and leave the names."""
-    models, algorithms = {}, {}
+    models: dict[str, TimingModel] = {}
+    algorithms: dict[str, scheduler.Algorithm] = {}
     for model in _take_objects(settings, "timing"):
         if not isinstance(model, TimingModel):
             raise InputError(f"timing: {model!r} needs a `name` and an `estimate` method")

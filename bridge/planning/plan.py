@@ -41,7 +41,7 @@ class Terms:
     @cached_property
     def slot_cost(self) -> Floats:
         """Of one event for one slot at each RSU."""
-        return self.rsus["cost"].to_numpy(float) * self.slot / 60
+        return np.asarray(self.rsus["cost"] * self.slot / 60, float)
 
     @cached_property
     def _event_validity(self) -> dict[str, tuple[float, float]]:
@@ -117,7 +117,7 @@ class Plan:
     def of(cls, algorithm: str, schedule: "scheduler.Schedule", hindsight: "Hindsight") -> "Plan":
         """Return the plan that predicts the subscriptions which a schedule matches."""
         matched = hindsight.table["subscription"].isin(schedule.matched_subscriptions)
-        predicted = matched.to_numpy(float)
+        predicted = np.asarray(matched, float)
         return cls(algorithm, schedule.broadcasts, schedule.cost, predicted, schedule.gap)
 
 

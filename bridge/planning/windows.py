@@ -38,8 +38,13 @@ class Stays:
 
     def select(self, rows: Flags | Ints) -> "Stays":
         """Return some of the stays."""
-        columns = (self.subscription, self.rsu, self.enter, self.leave)
-        return Stays(self.subscriptions, *(column[rows] for column in columns))  # type: ignore[arg-type]
+        return Stays(
+            self.subscriptions,
+            self.subscription[rows],
+            self.rsu[rows],
+            self.enter[rows],
+            self.leave[rows],
+        )
 
     def validity(self, terms: Terms) -> tuple[Floats, Floats]:
         """Return the start and end of the validity of each stay's subscription and event."""

@@ -1,7 +1,7 @@
 """The files of a run folder. Every later release must open what this one writes."""
 
 from bridge.files import schemas
-from bridge.files.tables import Column
+from bridge.files.columns import Column, Kind
 
 FORMAT = 1
 INFO_FILE = "run.json"
@@ -10,19 +10,22 @@ SUMO_FOLDER = "sumo"
 BUILDINGS_FILE = "buildings.poly.xml"
 
 
-def _columns(kind: str, names: str, **options: bool) -> list[Column]:
-    return [Column(name, kind, **options) for name in names.split()]  # type: ignore[arg-type]
+def _columns(kind: Kind, names: str, *, blank: bool = False) -> list[Column]:
+    return [Column(name, kind, blank=blank) for name in names.split()]
+
+
+def _optional(kind: Kind, names: str) -> list[Column]:
+    return [Column(name, kind, required=False, blank=True) for name in names.split()]
 
 
 _PLAN = _columns("text", "timing algorithm")
-_LATER = {"required": False, "blank": True}
 
 TRAFFIC_TABLES: dict[str, list[Column]] = {
     "rsus": [
         Column("rsu"),
         *_columns("number", "x y radius"),
         *schemas.RSU_TERMS[1:],
-        *_columns("number", "lon lat", **_LATER),
+        *_optional("number", "lon lat"),
     ],
     "events": [*schemas.EVENTS],
     "subscriptions": [*schemas.SUBSCRIPTIONS],
@@ -45,9 +48,9 @@ PLAN_TABLES: dict[str, list[Column]] = {
         Column("predicted", "number"),
         *_columns("boolean", "actual_full actual_contact", blank=True),
         Column("cause", blank=True),
-        Column("actual_radio", "boolean", **_LATER),
-        Column("radio_delay", "number", **_LATER),
-        Column("actual_veins", "boolean", **_LATER),
+        *_optional("boolean", "actual_radio"),
+        *_optional("number", "radio_delay"),
+        *_optional("boolean", "actual_veins"),
     ],
     "results": [
         *_PLAN,
@@ -58,9 +61,9 @@ PLAN_TABLES: dict[str, list[Column]] = {
         Column("gap", "number", blank=True),
         Column("model"),
         Column("margin", "number"),
-        Column("actual_radio", "integer", **_LATER),
-        Column("radio_delay", "number", **_LATER),
-        Column("actual_veins", "integer", **_LATER),
+        *_optional("integer", "actual_radio"),
+        *_optional("number", "radio_delay"),
+        *_optional("integer", "actual_veins"),
     ],
     "timing_errors": [
         Column("timing"),

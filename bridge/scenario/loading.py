@@ -6,6 +6,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from bridge.city.settings import name_bare_map
 from bridge.errors import InputError
 from bridge.files.settings import expand_dotted, merge, validate
 from bridge.files.spelling import did_you_mean
@@ -51,11 +52,7 @@ def _changed(
 
 def _tree(settings: Mapping[str, Any], source: Path | str) -> dict[str, Any]:
     """Nest dotted names. A bare ``map`` is its ``source``, and must not replace the group."""
-    bare = "map" in settings and not isinstance(settings["map"], Mapping)
-    return expand_dotted(
-        {"map.source" if bare and key == "map" else key: value for key, value in settings.items()},
-        source=source,
-    )
+    return expand_dotted(name_bare_map(settings), source=source)
 
 
 def _read(source: str | Path, readers: tuple[Path, ...]) -> Scenario:

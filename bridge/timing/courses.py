@@ -18,6 +18,15 @@ def dice(rng: np.random.Generator) -> Dice:
 
 
 @kernel
+def reseed(state: Dice, number: int) -> None:
+    """Start the stream of a number. Those of neighbouring numbers are unrelated."""
+    state[0] = number
+    for _ in range(2):
+        roll(state)
+        state[0] ^= state[0] >> np.uint64(32)
+
+
+@kernel
 def roll(state: Dice) -> float:
     """Return a number from 0 up to 1, by a linear congruential step."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

@@ -6,43 +6,22 @@ follows the vehicles that drove the stretches ahead most recently. So the model 
 run, and keeps up as a jam builds.
 """
 
-from typing import NamedTuple
 
 import numpy as np
 
 from bridge.arrays import Floats, Growing, Ints
 from bridge.city.network import Network
-from bridge.timing.courses import SPEED_SPREAD, Dice, roll, roll_normal, signal_wait
+from bridge.timing.courses import SPEED_SPREAD
+from bridge.timing.foresight import Known, expect, sample
+from bridge.timing.speed_limit import way_to
 from bridge.traffic.feed import Sighting
 from bridge.traffic.trips import Trip
-from scheduler.jit import kernel
 
 _RECENT = 64
 """So many of each stretch's latest times are remembered."""
-_CANDIDATES = 3
-_SWITCH = 0.1
-_JITTER = 0.04
-"""Noise on a remembered time, as a share of it, so that no two courses are quite the same."""
 _SAME_LENGTH = 20.0
 _FORGETTING = 0.1
 """The least weight that a stretch's mean gives to its newest time."""
-
-
-class _Known(NamedTuple):
-    """All that sampling reads. A *record* is one vehicle's time over one stretch."""
-
-    next_mark: Ints
-    since: Floats
-    pace: Floats
-    stretch: Ints
-    free_flow: Floats
-    signals: Ints
-    recent: Ints
-    timed: Ints
-    record_seconds: Floats
-    record_stretch: Ints
-    record_following: Ints
-    record_pace: Floats
 
 
 class Live:
@@ -79,10 +58,7 @@ class Live:
         return vehicle, marks[: len(trip.rsus)], marks[len(trip.rsus) :]
 
     def _follow(self, trip: Trip, keys: list[tuple[int, bool]], metres: Floats) -> None:
-        ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
-        free_flow = np.diff(np.interp(metres, ends, seconds))
-        stop_lines = trip.edge_ends[:-1][self._network.signal[trip.edges[:-1]]]
-        signals = np.diff(np.searchsorted(stop_lines, metres))
+        free_flow, signals = map(np.diff, way_to(metres, trip, self._network))
         lengths = np.rint(np.diff(metres) / _SAME_LENGTH).tolist()
         stretches = []
         for place, stretch in enumerate(zip([trip.edges[0], *keys], keys, lengths, strict=False)):
@@ -152,103 +128,29 @@ class Live:
         deviation: all that is known by then is when the vehicle passed an earlier mark.
         """
         times, spreads = self._marks["seen"].copy(), np.zeros(self._marks.size)
-        columns = (self._vehicles[name][vehicles] for name in ("next_mark", "stop", "since"))
-        moments = self._stretches["mean"], self._stretches["variance"]
-        _fill(times, spreads, *columns, self._marks["stretch"], *moments, now, notice)
+        expect(self._known(), vehicles, now, notice, times, spreads)
         return times, spreads
 
-    def courses(
-        self, vehicles: Ints, counts: Ints, now: float, samples: int, state: Dice
-    ) -> Floats:
+    def courses(self, vehicles: Ints, counts: Ints, now: float, samples: int, seed: int) -> Floats:
         """Return a row of possible times for each of the next ``counts`` marks of each vehicle."""
-        known = _Known(
-            *(self._vehicles[name] for name in ("next_mark", "since", "pace")),
-            self._marks["stretch"],
-            *(self._stretches[name] for name in ("free_flow", "signals", "recent", "timed")),
-            *(self._records[name] for name in ("seconds", "stretch", "following", "pace")),
+        return sample(self._known(), vehicles, counts, now, samples, self._signal_delay, seed)
+
+    def _known(self) -> Known:
+        vehicles, stretches, records = self._vehicles, self._stretches, self._records
+        return Known(
+            next_mark=vehicles["next_mark"],
+            stop=vehicles["stop"],
+            since=vehicles["since"],
+            pace=vehicles["pace"],
+            stretch=self._marks["stretch"],
+            free_flow=stretches["free_flow"],
+            signals=stretches["signals"],
+            mean=stretches["mean"],
+            variance=stretches["variance"],
+            recent=stretches["recent"],
+            timed=stretches["timed"],
+            record_seconds=records["seconds"],
+            record_stretch=records["stretch"],
+            record_following=records["following"],
+            record_pace=records["pace"],
         )
-        return _sample(known, vehicles, counts, now, samples, self._signal_delay, state)
-
-
-@kernel
-def _fill(
-    times: Floats,
-    spreads: Floats,
-    first: Ints,
-    stop: Ints,
-    since: Floats,
-    stretch: Ints,
-    mean: Floats,
-    variance: Floats,
-    now: float,
-    notice: float,
-) -> None:
-    for vehicle in range(len(first)):
-        time, unseen, doubt = since[vehicle], first[vehicle], 0.0
-        for mark in range(first[vehicle], stop[vehicle]):
-            time = max(time + mean[stretch[mark]], now)
-            times[mark] = time
-            doubt += variance[stretch[mark]]
-            while unseen < mark and times[unseen] <= time - notice:
-                doubt -= variance[stretch[unseen]]
-                unseen += 1
-            spreads[mark] = np.sqrt(max(doubt, 0.0))
-
-
-@kernel
-def _sample(
-    known: _Known,
-    vehicles: Ints,
-    counts: Ints,
-    now: float,
-    samples: int,
-    signal_delay: float,
-    state: Dice,
-) -> Floats:
-    times, row = np.empty((counts.sum(), samples)), 0
-    for place in range(len(vehicles)):
-        vehicle = vehicles[place]
-        for course in range(samples):
-            time, record, pace = known.since[vehicle], -1, known.pace[vehicle]
-            for step in range(counts[place]):
-                stretch = known.stretch[known.next_mark[vehicle] + step]
-                # The vehicle has not been seen, so the stretch takes longer than it has so far.
-                least = max(now - time, 0.0)
-                seconds = -1.0
-                for _ in range(6):
-                    record = known.record_following[record] if record >= 0 and seconds < 0 else -1
-                    if (
-                        record < 0
-                        or known.record_stretch[record] != stretch
-                        or (roll(state) < _SWITCH)
-                    ):
-                        record = _choose(known, stretch, pace, state)
-                    if record >= 0:
-                        seconds = known.record_seconds[record] * (1 + _JITTER * roll_normal(state))
-                    else:
-                        factor = pace * (1 + SPEED_SPREAD * roll_normal(state))
-                        seconds = known.free_flow[stretch] / factor
-                        for _signal in range(known.signals[stretch]):
-                            seconds += signal_wait(state, signal_delay)
-                    if seconds >= least:
-                        break
-                if seconds < least:  # It is later than any before it, and may be much later yet.
-                    seconds, record = least - (10 + least / 4) * np.log(1 - roll(state)), -1
-                time += seconds
-                times[row + step, course] = time
-        row += counts[place]
-    return times
-
-
-@kernel
-def _choose(known: _Known, stretch: int, pace: float, state: Dice) -> int:
-    """Return a recent record of the stretch, of a like pace; or -1, if it has few, for a guess."""
-    remembered = min(known.timed[stretch], _RECENT)
-    if roll(state) * (remembered + 1) < 1:
-        return -1
-    best, least = -1, np.inf
-    for _ in range(_CANDIDATES):
-        record = known.recent[stretch, int(roll(state) * remembered)]
-        if abs(known.record_pace[record] - pace) < least:
-            best, least = record, abs(known.record_pace[record] - pace)
-    return best

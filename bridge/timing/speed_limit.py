@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bridge.arrays import Floats
+from bridge.arrays import Floats, Ints
 from bridge.city.network import Network
 from bridge.timing.settings import SpeedLimitSettings
 from bridge.traffic.trips import Trip
@@ -20,11 +20,14 @@ class SpeedLimit:
 
     def estimate(self, trip: Trip) -> tuple[Floats, Floats]:
         """Return when each pass begins and ends."""
-        signals = trip.edge_ends[:-1][self.network.signal[trip.edges[:-1]]]
-        ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
+        metres = np.array([trip.enter_at, trip.leave_at])
+        free_flow, signals = way_to(metres, trip, self.network)
+        enter, leave = trip.depart + free_flow + signals * self.settings.signal_delay
+        return enter, leave
 
-        def when(metres: Floats) -> Floats:
-            waited = np.searchsorted(signals, metres) * self.settings.signal_delay
-            return np.asarray(trip.depart + np.interp(metres, ends, seconds) + waited)
 
-        return when(trip.enter_at), when(trip.leave_at)
+def way_to(metres: Floats, trip: Trip, network: Network) -> tuple[Floats, Ints]:
+    """Return the seconds at the speed limits to places on a trip, and the signals before each."""
+    ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
+    stop_lines = trip.edge_ends[:-1][network.signal[trip.edges[:-1]]]
+    return np.interp(metres, ends, seconds), np.searchsorted(stop_lines, metres)

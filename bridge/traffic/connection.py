@@ -21,6 +21,7 @@ class Changes(NamedTuple):
     teleporting: tuple[str, ...]
     parking: tuple[str, ...]
     unparking: tuple[str, ...]
+    resuming: tuple[str, ...]
     expected: int
     """Vehicles and persons that are on the road or still to come."""
 
@@ -45,6 +46,7 @@ class Libsumo:
             simulation.getStartingTeleportIDList(),
             simulation.getParkingStartingVehiclesIDList(),
             simulation.getParkingEndingVehiclesIDList(),
+            simulation.getStopEndingVehiclesIDList(),
             simulation.getMinExpectedNumber(),
         )
 
@@ -70,6 +72,7 @@ class Traci(Libsumo):
             constants.VAR_TELEPORT_STARTING_VEHICLES_IDS,
             constants.VAR_PARKING_STARTING_VEHICLES_IDS,
             constants.VAR_PARKING_ENDING_VEHICLES_IDS,
+            constants.VAR_STOP_ENDING_VEHICLES_IDS,
             constants.VAR_MIN_EXPECTED_VEHICLES,
         )
         api.simulation.subscribe(self._changes)

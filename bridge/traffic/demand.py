@@ -51,15 +51,16 @@ def draw_trips(
     """
     network = city.network
     roads = np.flatnonzero(network.core & (network.length >= _SHORTEST_ROAD))
-    middles = np.array([network.shape(road).mean(axis=0) for road in roads]).reshape(-1, 2)
+    middles = np.array([network.shape(road).mean(axis=0) for road in roads.tolist()]).reshape(-1, 2)
     zone = city.zones.of(*middles.T)
     length = network.length[roads]
-    flows = _draw_flows(city, np.bincount(zone, length, len(city.zones.busy)), pattern, seed)
+    road_metres = np.bincount(zone, length, len(city.zones.busy)).astype(float)
+    flows = _draw_flows(city, road_metres, pattern, seed)
 
     rng = stream(seed, "trips", day)
 
     def places(among: Ints, count: int) -> Ints:
-        return roads[rng.choice(among, count, p=length[among] / length[among].sum())]
+        return np.asarray(rng.choice(roads[among], count, p=length[among] / length[among].sum()))
 
     def trips(sources: Ints, sinks: Ints, count: int) -> pd.DataFrame:
         depart = np.floor(rng.uniform(*settings.departures, count))
@@ -107,9 +108,10 @@ def _draw_flows(
 
 def _apportion(total: int, weights: Floats) -> Ints:
     borders = np.rint(total * np.cumsum(weights) / weights.sum()).astype(np.int64)
-    return np.diff(borders, prepend=0)
+    return np.asarray(np.diff(borders, prepend=0))
 
 
 def _named(trips: pd.DataFrame, prefix: str, kind: str) -> pd.DataFrame:
     trips = trips.sort_values("depart", kind="stable")
-    return trips.assign(vehicle=[f"{prefix}{number}" for number in range(len(trips))], type=kind)
+    names = pd.array([f"{prefix}{number}" for number in range(len(trips))], dtype="str")
+    return trips.assign(vehicle=names, type=kind)

@@ -80,8 +80,9 @@ class Observer:
             self._news.teleports.append((name, self.time))
             if name in numbers:
                 self._hide(numbers[name], TELEPORTED)
-        for name in (*changes.parking, *changes.unparking):  # A space may lie well off the road.
-            if name in numbers:
+        # A parking space may lie well off the road, and the way there and back takes no time.
+        for name in (*changes.parking, *changes.unparking, *changes.resuming):
+            if name in numbers and self._tracker.is_on_road(numbers[name]):
                 self._due[numbers[name]] = self._steps
         for name in changes.arrived:
             if name in numbers:

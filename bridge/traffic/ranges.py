@@ -49,7 +49,7 @@ class Ranges:
 
     def _square(self, points: Floats) -> Ints:
         square = ((points - self._origin) / self._size).astype(np.int64)
-        return np.minimum(np.maximum(square, 0), self._last)  # type: ignore[no-any-return]
+        return np.asarray(np.minimum(np.maximum(square, 0), self._last))
 
     def near(self, points: Floats, moved: Floats | float = 0.0) -> tuple[Ints, Ints]:
         """Return (point, disc) pairs that include every disc within ``moved`` or the reach."""
@@ -62,12 +62,12 @@ class Ranges:
     def _beyond(self, points: Floats, discs: Ints) -> Floats:
         """Metres from each disc's edge: negative inside."""
         places = points.view(np.complex128)[:, 0]
-        return np.abs(places - self._centres[discs]) - self._discs[discs, 2]
+        return np.asarray(np.abs(places - self._centres[discs]) - self._discs[discs, 2])
 
     def holding(self, point: Floats) -> list[int]:
         """Return the discs that one (x, y) lies in."""
         owner, discs = self.near(point[None])
-        return discs[self._beyond(point[None][owner], discs) <= 0].tolist()  # type: ignore[no-any-return]
+        return list(discs[self._beyond(point[None][owner], discs) <= 0].tolist())
 
     def cross(self, old: Floats, new: Floats) -> tuple[list[tuple[int, int, float, bool]], Floats]:
         """Follow points along straight lines from ``old`` to ``new``.

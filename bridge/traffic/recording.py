@@ -11,6 +11,8 @@ from bridge.traffic.messages import ENTERED, LEFT, Crossing, Departure, Ending, 
 
 _JAM_TELEPORTED = 0.005
 _JAM_NEVER_INSERTED = 0.01
+_USUAL_QUEUE = 10
+"""A scenario that stops at a fixed time nearly always has a few vehicles about to get in."""
 _JAM_DELAY = 60.0
 
 
@@ -68,7 +70,8 @@ class Recording:
         routes = (tuple(route.split()) for route in trips["route"])
         columns = (trips[name].tolist() for name in ("vehicle", "depart", "delay", "type"))
         departures = list(map(Departure, *columns, routes, trips["position"].tolist()))
-        who, where = contacts["vehicle"].tolist(), rsus.get_indexer(contacts["rsu"]).tolist()
+        who = contacts["vehicle"].tolist()
+        where = rsus.get_indexer(pd.Index(contacts["rsu"])).tolist()
         crossings = [
             Crossing(vehicle, rsu, time, kind)
             for column, kind in (("enter", ENTERED), ("leave", LEFT))
@@ -135,7 +138,7 @@ def _health(trips: pd.DataFrame, teleports: int, ending: Ending) -> Health:
         end=ending.end,
         jammed=bool(
             trips["teleported"].count() > _JAM_TELEPORTED * departed
-            or ending.waiting > _JAM_NEVER_INSERTED * departed
+            or ending.waiting > max(_JAM_NEVER_INSERTED * departed, _USUAL_QUEUE)
             or delay > _JAM_DELAY
         ),
     )

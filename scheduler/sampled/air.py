@@ -63,7 +63,7 @@ class _State(NamedTuple):
     frozen: int
     on: Flags
     covered: Flags
-    count: NDArray[np.int16]
+    deliveries: NDArray[np.int16]
 
 
 class Air:
@@ -107,7 +107,7 @@ class Air:
             frozen=frozen,
             on=np.zeros((len(keys), slots), bool),
             covered=np.zeros(passes.end.shape, bool),
-            count=np.zeros((passes.subscriptions, passes.end.shape[1]), np.int16),
+            deliveries=np.zeros((passes.subscriptions, passes.end.shape[1]), np.int16),
         )
 
     @property
@@ -116,14 +116,18 @@ class Air:
         return self._state.on
 
     @property
-    def count(self) -> NDArray[np.int16]:
+    def deliveries(self) -> NDArray[np.int16]:
         """How many covered windows each subscription has in each course."""
-        return self._state.count
+        return self._state.deliveries
 
     @property
     def room(self) -> NDArray[np.int32]:
         """Each RSU's spare capacity in each slot after the frozen ones; negative if overloaded."""
         return self._state.room
+
+    def running(self) -> Flags:
+        """Say of each channel whether it is on air in the last frozen slot."""
+        return np.asarray(self._state.fixed[:, -1:].any(axis=1))
 
     def cost(self) -> float:
         """Return the cost of all that is on air."""
@@ -138,7 +142,7 @@ class Air:
 
     def within_reach(self) -> float:
         """Return how many subscriptions have a window, on average over the courses."""
-        has_window = np.zeros(self.count.shape, bool)
+        has_window = np.zeros(self.deliveries.shape, bool)
         row, course = np.nonzero(self._state.end > self._state.start)
         has_window[self._state.subscription[row], course] = True
         return float(has_window.mean(axis=1).sum())
@@ -157,11 +161,10 @@ class Air:
             if channel in channels:
                 channels[channel][max(first, 0) : max(last, 0)] = True
         state = self._state
-        for channel, on in enumerate(self.on):
-            _recount(
-                state, state.members[state.first[channel] : state.first[channel + 1]], on, True
-            )
-        return np.asarray((self.count > 0).mean(axis=1))
+        for number, on in enumerate(self.on):
+            rows = state.members[state.first[number] : state.first[number + 1]]
+            _recount(state, rows, on, True)
+        return np.asarray((self.deliveries > 0).mean(axis=1))
 
     def sweep(self, prices: Prices, order: Ints) -> None:
         """Replan the channels one after another, each at its best given the others."""
@@ -222,7 +225,7 @@ def _gather(
     for row in rows:
         subscription = state.subscription[row]
         for course in range(state.start.shape[1]):
-            share = prices.spare if state.count[subscription, course] else 1.0
+            share = prices.spare if state.deliveries[subscription, course] else 1.0
             first, last = state.start[row, course], state.end[row, course]
             if share > 0 and first < last and not state.covered[row, course]:
                 start[wanted], end[wanted] = first, last
@@ -239,7 +242,7 @@ def _recount(state: _State, rows: Ints, on: Flags, any_on: bool) -> None:
         for slot in range(len(on)):
             before[slot + 1] = before[slot] + on[slot]
     for row in rows:
-        count, covered = state.count[state.subscription[row]], state.covered[row]
+        count, covered = state.deliveries[state.subscription[row]], state.covered[row]
         for course in range(len(covered)):
             first, last = state.start[row, course], state.end[row, course]
             aired = before[last] - before[first] if any_on else 0

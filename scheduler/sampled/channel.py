@@ -1,8 +1,7 @@
-"""The best broadcasts of one event at one RSU, given what each window is worth: two exact
-dynamic programmes over slots.
+"""The best broadcasts of one event at one RSU, given what each window is worth.
 
-Both take windows as ``[start, end)`` and a ``price`` for each slot, which is infinite where the
-event cannot be on air. They mark the chosen slots in ``on``.
+Both functions are exact dynamic programmes. They take windows as ``[start, end)`` and a ``price``
+for each slot, infinite where the event cannot be on air, and mark the chosen slots in ``on``.
 """
 
 import numpy as np

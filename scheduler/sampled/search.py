@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.sampled.air import Air, Prices
-from scheduler.slots import Floats, Ints
+from scheduler.slots import Flags, Floats, Ints
 
 _RISE = (0.5, 0.75, 1.0, 1.0)
 _SWEEPS = 160
@@ -20,10 +21,13 @@ _DEAREST = 20.0
 def fill(air: Air, values: Floats, rng: np.random.Generator) -> None:
     """Plan quickly for what a delivery is worth at each pass.
 
-    The values are let in by steps, so that the best bargains take capacity and subscriptions first.
+    Broadcasts that are under way choose first, since what they have cost is lost if they stop.
+    For the others the values are let in by steps, so that the best bargains come first.
     """
+    running = air.running()
+    _improve(air, values, rng, running)
     for share in _RISE:
-        _improve(air, values * share, rng)
+        _improve(air, values * share, rng, ~running if share < 1 else None)
 
 
 def reach(
@@ -66,12 +70,15 @@ def reach(
     return air.spans()
 
 
-def _improve(air: Air, value: Floats | float, rng: np.random.Generator) -> None:
-    """Replan every channel at true costs, within capacity."""
-    values = np.full(air.passes, value / air.count.shape[1])
+def _improve(
+    air: Air, value: Floats | float, rng: np.random.Generator, channels: Flags | None = None
+) -> None:
+    """Replan some channels, or all, at true costs, within capacity."""
+    values = np.full(air.passes, value / air.deliveries.shape[1])
     free, closed = np.zeros(air.room.shape), np.full(air.room.shape, np.inf)
-    prices = Prices(values, np.ones(air.count.shape, np.float32), 0.0, free, closed)
-    air.sweep(prices, rng.permutation(len(air.rsu)))
+    prices = Prices(values, np.ones(air.deliveries.shape, np.float32), 0.0, free, closed)
+    order = rng.permutation(len(air.rsu))
+    air.sweep(prices, order if channels is None else order[channels[order]])
 
 
 def _negotiate(air: Air, value: float, sweeps: int, rng: np.random.Generator) -> None:
@@ -82,13 +89,14 @@ def _negotiate(air: Air, value: float, sweeps: int, rng: np.random.Generator) ->
     while it is delivered twice. A *firmness* that grows from sweep to sweep favours the channel
     that has it, until the plan settles. Capacity has tolls that move in the same way.
     """
-    worth = np.full(air.count.shape, value / 10, np.float32)
+    subscriptions, courses = air.deliveries.shape
+    worth = np.full((subscriptions, courses), value / 10, np.float32)
     toll, floor = np.zeros(air.room.shape), air.mean_slot_cost / 2
     idle = np.zeros(len(air.rsu), np.int64)
     for firmness in np.geomspace(*_FIRMNESS, sweeps):
         swing = firmness * (toll + floor)
         prices = Prices(
-            value=np.full(air.passes, (1 + firmness) / worth.shape[1]),
+            value=np.full(air.passes, (1 + firmness) / courses),
             worth=worth,
             spare=(1 - firmness) / (1 + firmness),
             toll=np.maximum(toll - swing, 0),
@@ -99,13 +107,13 @@ def _negotiate(air: Air, value: float, sweeps: int, rng: np.random.Generator) ->
         air.sweep(prices, order)
         idle[order] = np.where(air.on[order].any(axis=1), 0, idle[order] + 1)
 
-        worth *= _factors(1 - air.count, firmness)
+        worth *= _factors(1 - air.deliveries, firmness)
         np.clip(worth, value / 2000, value / (1 + firmness), out=worth)
         toll = np.maximum((toll + floor) * _factors(-air.room, 0.7 * firmness) - floor, 0)
 
 
-def _factors(excess: np.ndarray, step: float) -> Floats:
+def _factors(excess: NDArray[np.signedinteger], step: float) -> Floats:
     """Return what to multiply prices by: up where there is too much, down where too little."""
     amounts = np.arange(-4, 5)
     table = (1 + step * np.abs(amounts)) ** np.sign(amounts)
-    return table.take(excess + 4, mode="clip")
+    return np.asarray(table.take(excess + 4, mode="clip"))

@@ -2,20 +2,19 @@
 # Its traffic is all among that of under-sumo, whose store it can start from.
 base: tokyo
 set:
+  seed: 101
   traffic: 1
   timing: average-speed
-  algorithm: best
+  algorithm: min-cost
 vary:
   - vehicles: [500, 2000]
-    average_speed.kmh: &speeds [20, 25, 30, 35, 40, 50, 60]
+    average_speed.kmh: [20, 30, 35, 40, 45, 50, 60]
   - vehicles: [500, 2000]
-    average_speed.kmh: 30
-    margin: &margins [30, 60, 120, 300, 600]
+    margin: &margins [30, 60, 120, 300]
   - vehicles: [5000, 10000, 20000]
-    average_speed.kmh: *speeds
+    average_speed.kmh: [20, 30, 40, 60]
     seeds: 1
   - vehicles: [5000, 10000, 20000]
-    average_speed.kmh: 30
     margin: *margins
     seeds: 1
 seeds: 3

@@ -108,7 +108,7 @@ class Ledger:
         next_mark = self._model.next_marks[subscriptions["vehicle"][waiting]][owner]
         ahead = (passes["leave_mark"][rows] >= next_mark) & ~passes["spoilt"][rows]
         subscriptions["open"][waiting] = np.bincount(owner[ahead], minlength=len(waiting)) > 0
-        return rows[ahead]
+        return np.asarray(rows[ahead])
 
     def _open(self, subscription: Subscription) -> None:
         trip, number = subscription.trip, self._subscriptions.size

@@ -13,14 +13,13 @@ from bridge.planning.plan import BEST, Hindsight, Plan, Plans, Terms
 from bridge.planning.sampled import from_origin, needs_whole_windows, slot_windows
 from bridge.planning.windows import Stays, windows
 from bridge.seeds import stream
-from bridge.timing.courses import dice
 from bridge.timing.live import Live
 from bridge.traffic.feed import Tick
 from scheduler.sampled.air import Air, Passes
 from scheduler.sampled.search import fill
 
-COURSES = 32
-HORIZON = 50.0
+_COURSES = 32
+_HORIZON = 160.0
 """Passes that begin later than this after the slot in question do not bear on it."""
 _LONGEST_STAY = 3600.0
 _CROWDING_MEMORY = 300.0
@@ -35,7 +34,7 @@ class LivePlanner:
         self._ledger = Ledger(terms, model, self._orders)
         self._crowding = (terms.capacity == 0).astype(float)
         self._rng = stream(terms.seed, "live")
-        self._dice = dice(self._rng)
+        self._seed = int(self._rng.integers(2**62))
 
     def tick(self, tick: Tick) -> None:
         """Take in the news, and order the slots that will be too near at the next tick."""
@@ -50,7 +49,7 @@ class LivePlanner:
         earliest = orders.next_slot * terms.slot
         chances = self._ledger.chances(now, earliest - now)
         values = worth(chances, terms, self._crowding, earliest)
-        near = chances.enter < earliest + terms.slot + HORIZON
+        near = chances.enter < earliest + terms.slot + _HORIZON
         origin = math.floor(now / terms.slot + 1e-9)
         frozen = orders.next_slot - origin
         passes = self._sample(chances.select(near), now, origin)
@@ -69,21 +68,24 @@ class LivePlanner:
         vehicles, which = np.unique(chances.vehicle, return_inverse=True)
         counts = np.zeros(len(vehicles), np.int64)
         np.maximum.at(counts, which, chances.leave_mark - next_mark + 1)
-        times = self._model.courses(vehicles, counts, now, COURSES, self._dice)
+        times = self._model.courses(vehicles, counts, now, _COURSES, self._seed)
         offset = (np.cumsum(counts) - counts)[which] - next_mark
 
         leave = np.minimum(times[chances.leave_mark + offset], now + _LONGEST_STAY)
         enter = np.minimum(times[np.maximum(chances.enter_mark + offset, 0)], leave)
         by_whole_stay = self._terms.delivery.rule == "full"
         enter[chances.inside] = chances.enter[chances.inside, None] if by_whole_stay else now
-        slots = slot_windows(enter, leave, chances.start, chances.end, self._terms, self._margin)
+        first, last = slot_windows(
+            enter, leave, chances.start, chances.end, self._terms, self._margin
+        )
         subscriptions, owner = np.unique(chances.subscription, return_inverse=True)
         return Passes(
             len(subscriptions),
             owner,
             chances.rsu,
             chances.event,
-            *(from_origin(side, origin) for side in slots),
+            from_origin(first, origin),
+            from_origin(last, origin),
             whole=needs_whole_windows(self._terms),
         )
 
@@ -94,10 +96,8 @@ class LivePlanner:
         deliver it or, if there was none, its last timely estimate of every pass.
         """
         passes, delivered = self._ledger.passes, self._ledger.delivered
-        columns = (passes[name] for name in ("subscription", "rsu"))
-        expected = Stays(
-            hindsight.subscriptions, *columns, passes["enter"].round(3), passes["leave"].round(3)
-        )
+        times = passes["enter"].round(3), passes["leave"].round(3)
+        expected = Stays(hindsight.subscriptions, passes["subscription"], passes["rsu"], *times)
         rsu, enter, leave = np.array(list(delivered.values())).reshape(-1, 3).T
         seen = Stays(
             hindsight.subscriptions, np.array(list(delivered), int), rsu.astype(int), enter, leave

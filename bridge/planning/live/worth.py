@@ -12,13 +12,13 @@ from bridge.planning.plan import Terms
 from bridge.planning.sampled import needs_whole_windows
 from scheduler.jit import kernel
 
-PADDING = 1.2
+_PADDING = 1.2
 """Standard deviations by which an attempt is expected to be padded at each end."""
-BARGAIN = 0.8
+_BARGAIN = 0.7
 """An attempt costs less than its expected price, since it is made only when it is cheap."""
-SUCCESS = 0.95
-AVAILABLE = 1.0
-LAST_CHANCE = 5.0
+_SUCCESS = 0.85
+"""The chance that is allowed for an attempt to deliver."""
+_LAST_CHANCE = 10.0
 """What a delivery is worth when no RSU is left, in typical broadcasts for one vehicle."""
 _TYPICAL_STAY = 90.0
 _COMPANY = 300.0
@@ -36,19 +36,17 @@ def worth(chances: Chances, terms: Terms, crowding: Floats, earliest: float) -> 
     """
     whole = needs_whole_windows(terms)
     rate = terms.rsus["cost"].to_numpy(float) / 60
-    padding = PADDING * chances.spread
-    seconds = terms.slot + (chances.leave - chances.enter + padding if whole else 0.0)
-    sharing = np.maximum(
-        _arrival_rate(chances, len(terms.events)) * (chances.leave - chances.enter + padding), 1e-6
-    )
+    stay = chances.leave - chances.enter + _PADDING * chances.spread
+    alone = rate[chances.rsu] * (terms.slot + stay * whole)
     # With arrivals at random, this is the share of the air time that falls to each vehicle.
-    cost = BARGAIN * rate[chances.rsu] * seconds * -np.expm1(-sharing) / sharing
-    orderable = chances.enter >= np.maximum(earliest, chances.start)
-    available = (
-        AVAILABLE * (1 - crowding[chances.rsu]) * (orderable & (chances.leave <= chances.end))
+    company = np.maximum(_arrival_rate(chances, len(terms.events)) * stay, 1e-6)
+    cost = _BARGAIN * alone * -np.expm1(-company) / company
+    orderable = (chances.enter >= np.maximum(earliest, chances.start)) & (
+        chances.leave <= chances.end
     )
-    last = LAST_CHANCE * (rate.mean() or 1.0) * (terms.slot + _TYPICAL_STAY * whole)
-    return _cost_from_next(chances.subscription, cost, available, SUCCESS, last)
+    available = (1 - crowding[chances.rsu]) * orderable
+    last = _LAST_CHANCE * (rate.mean() or 1.0) * (terms.slot + _TYPICAL_STAY * whole)
+    return _cost_from_next(chances.subscription, cost, available, _SUCCESS, last)
 
 
 def _arrival_rate(chances: Chances, events: int) -> Floats:
@@ -61,7 +59,7 @@ def _arrival_rate(chances: Chances, events: int) -> Floats:
     ) + since_first
     line = np.sort(place)
     others = np.searchsorted(line, place + _COMPANY) - np.searchsorted(line, place - _COMPANY) - 1
-    return others / (2 * _COMPANY)
+    return np.asarray(others / (2 * _COMPANY))
 
 
 @kernel

@@ -1,0 +1,42 @@
+from .city.commands import import_map, place_rsus
+from .delivery.radio.channel import delivery_curve
+from .errors import BridgeError, InputError, ToolError
+from .pipeline.doctor import doctor
+from .pipeline.observe import observe
+from .pipeline.replan import replan
+from .pipeline.run import run
+from .pipeline.schedule import schedule
+from .report.html import write_report
+from .runs.run import Run
+from .scenario.loading import load_scenario
+from .scenario.settings import Scenario
+from .study.sweep import sweep
+from .study.tables import Sweep
+from .timing.model import TimingModel
+from .traffic.trips import Trip
+from .veins.commands import export_veins, import_veins, run_veins
+
+__all__ = [
+    "BridgeError",
+    "InputError",
+    "Run",
+    "Scenario",
+    "Sweep",
+    "TimingModel",
+    "ToolError",
+    "Trip",
+    "delivery_curve",
+    "doctor",
+    "export_veins",
+    "import_map",
+    "import_veins",
+    "load_scenario",
+    "observe",
+    "place_rsus",
+    "replan",
+    "run",
+    "run_veins",
+    "schedule",
+    "sweep",
+    "write_report",
+]

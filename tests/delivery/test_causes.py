@@ -1,0 +1,50 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from bridge.delivery.air import Air, Channels
+from bridge.delivery.causes import CAUSES, Explainer
+from bridge.delivery.rules import Meetings
+
+CHANNELS = Channels(pd.DataFrame({"rsu": ["u"], "capacity": [1]}), pd.DataFrame({"event": [*"ef"]}))
+
+
+def cause(contact, *, on_air="e", window=True, expires=999, teleported=np.nan, whole=True):
+    """Explain one subscription to e, whose window is 100-160 s."""
+    valid = {"vehicle": ["v"], "event": "e", "start": 0, "end": expires}
+    contacts = pd.DataFrame([contact] if contact else [], columns=["enter", "leave"], dtype=float)
+    meetings = Meetings(pd.DataFrame(valid), contacts.assign(vehicle="v", rsu="u"), CHANNELS)
+    span = {"rsu": "u", "start": 100, "end": 160}
+    air = Air(pd.DataFrame({"event": [*on_air]}).assign(**span), CHANNELS)
+    windows = {"subscription": ["s"], "event": "e", "rsu": "u", "enter": 100, "leave": 160}
+    missed = ~(meetings.full(air) if whole else meetings.contact(air, 1))
+    explainer = Explainer(pd.Index(["s"]), np.array([teleported]), meetings, CHANNELS, whole)
+    planned = np.array([window and on_air == "e"])
+    return explainer.causes(air, pd.DataFrame(windows).head(int(window)), planned, missed)[0]
+
+
+CASES = [
+    ("", (105, 155), {}),
+    ("came_early", (90, 150), {}),
+    ("came_late", (130, 190), {}),
+    ("came_late", (300, 900), {}),
+    ("stayed_longer", (105, 200), {}),
+    ("expired", (130, 190), {"expires": 170}),
+    ("teleported", None, {"teleported": 50}),
+    ("came_late", (130, 190), {"teleported": 500}),
+    ("never_reached", None, {}),
+    ("no_capacity", (100, 160), {"on_air": "f"}),
+    ("not_scheduled", (100, 160), {"on_air": ""}),
+    ("no_rsu_in_validity", None, {"window": False}),
+    ("came_early", (20, 99), {"whole": False}),
+    ("came_late", (159.5, 400), {"whole": False}),
+]
+
+
+@pytest.mark.parametrize(("expected", "contact", "changes"), CASES)
+def test_each_miss_gets_its_cause(expected, contact, changes):
+    assert cause(contact, **changes) == expected
+
+
+def test_every_cause_has_a_case():
+    assert {case[0] for case in CASES} == {"", *CAUSES}
