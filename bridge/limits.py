@@ -5,7 +5,11 @@ from bridge.errors import InputError
 VEHICLES = 1_000_000
 RSUS = 100_000
 EVENTS = 10_000
+SECONDS = 30 * 86_400
+"""For times and durations among the settings."""
 SWEEP_RUNS = 100_000
+RADIO_STRETCHES = 100_000_000
+"""Spans of time in which one link keeps one strength."""
 TABLE_ROWS = 50_000_000
 YAML_BYTES = 1_000_000
 YAML_DEPTH = 32

@@ -20,6 +20,7 @@ from bridge.runs.contents import write_buildings
 from bridge.runs.format import BUILDINGS_FILE, FORMAT, SUMO_FOLDER
 from bridge.runs.run import Run
 from bridge.runs.saving import save
+from bridge.scenario.settings import uses_radio
 from bridge.traffic.messages import Ending
 from bridge.traffic.paths import PATHS_FILE, Paths
 from bridge.traffic.recording import Recording, warn_if_jammed
@@ -81,7 +82,7 @@ class Draft:
     def tables(self, sumo_folder: Path, bars: Bars) -> dict[str, pd.DataFrame]:
         """Finish the plans and judge them. ``sumo_folder`` holds the paths for the radio."""
         plans, paths = self._planning.finish(self._hindsight, bars), None
-        if self._setup.scenario.radio.enabled:
+        if uses_radio(self._setup.scenario):
             vehicles = tuple(self._recording.trips["vehicle"])
             paths = Paths(sumo_folder / PATHS_FILE, vehicles, self._described["traffic"]["step"])
         with bars.bar("Checking delivery"), self._stopwatch.stage("delivery"):

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from bridge import limits
 from bridge.city.build import City
 from bridge.city.pois import write_pois
 from bridge.files import schemas
 from bridge.files.atomic import atomic_path
 from bridge.pipeline.setup import Setup
 from bridge.progress import Bars
-from bridge.scenario.settings import Scenario
+from bridge.scenario.settings import Scenario, uses_radio
 from bridge.traffic import journeys
 from bridge.traffic.adoption import adopt, vehicle_names
 from bridge.traffic.config import RANGES_FILE, Config, copy_network, write_traffic
@@ -141,7 +142,7 @@ def _simulate(
             setup.scenario.sumo,
             show,
             options=options,
-            paths=setup.scenario.radio.enabled,
+            paths=uses_radio(setup.scenario),
         )
 
 
@@ -150,7 +151,7 @@ def _follow_trace(
 ) -> tuple[Ending, dict[str, float]]:
     with contextlib.ExitStack() as stack:
         paths = None
-        if setup.scenario.radio.enabled:
+        if uses_radio(setup.scenario):
             file = stack.enter_context(atomic_path(folder / PATHS_FILE))
             paths = PathWriter(stack.enter_context(file.open("wb")))
             stack.callback(paths.flush)
@@ -167,7 +168,7 @@ def _take_as_planned(trips: pd.DataFrame, events: pd.DataFrame, listen: Listener
         Departure(vehicle, depart, 0.0, kind, route, 0.0)
         for vehicle, depart, kind, route in zip(*columns, strict=True)
     ]
-    end = float(max(trips["depart"].max(), events["issued"].max()))
+    end = float(max(trips["depart"].max(), min(events["issued"].max(), limits.SECONDS)))
     listen(News(end, departures))
     return Ending(end)
 

@@ -1,5 +1,6 @@
 """Puts together the planners that a scenario asks for, and feeds them."""
 
+import logging
 from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from bridge.pipeline.setup import Setup
 from bridge.planning.fixed import ActualPlanner, EstimatePlanner
 from bridge.planning.learned import LearnedPlanner
 from bridge.planning.live.planner import LivePlanner
-from bridge.planning.plan import Algorithms, Hindsight, Planner, Plans, Terms
+from bridge.planning.plan import BEST, Algorithms, Hindsight, Planner, Plans, Terms
 from bridge.planning.windows import windows
 from bridge.progress import Bars
 from bridge.timing.average_speed import AverageSpeed
@@ -105,6 +106,9 @@ def _planners(
     algorithms: Algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
     labels = [_label(timing, scenario.margin) for timing in scenario.timing]
     labels += [Label(name, name, scenario.margin) for name in plugins.models]
+    if BEST not in algorithms and any(label.model == "live" for label in labels):
+        logging.getLogger(__name__).info("live is left out, as it replans with best alone")
+        labels = [label for label in labels if label.model != "live"]
     if not (labels and algorithms):
         raise InputError("settings: timing and algorithm must each name at least one")
     terms = Terms(

@@ -15,7 +15,7 @@ from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.run import Run
 from bridge.runs.saving import new_folder, staged
 from bridge.scenario.loading import load_scenario
-from bridge.scenario.settings import RECORDED_SETTINGS, Scenario
+from bridge.scenario.settings import RECORDED_SETTINGS, Scenario, uses_radio
 from bridge.traffic.config import CONFIG_FILE
 from bridge.traffic.paths import PATHS_FILE
 from bridge.usage import Stopwatch
@@ -65,7 +65,7 @@ def _reopen(earlier: Run, scenario: Scenario) -> Setup:
     for name in sorted(RECORDED_SETTINGS):
         if getattr(scenario, name) != getattr(earlier.scenario, name):
             raise InputError(f"replan keeps the run's `{name}`; changing it takes a new run")
-    if scenario.radio.enabled and not (earlier.folder / SUMO_FOLDER / PATHS_FILE).exists():
+    if uses_radio(scenario) and not (earlier.folder / SUMO_FOLDER / PATHS_FILE).exists():
         raise InputError(
             f"{earlier.folder}: the radio needs the vehicles' paths, which only a run with "
             "radio.enabled keeps"

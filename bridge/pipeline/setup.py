@@ -14,7 +14,7 @@ from bridge.city.zones import crossroads
 from bridge.delivery.radio.frames import check_air_time
 from bridge.errors import InputError
 from bridge.files import schemas
-from bridge.scenario.settings import Scenario, is_generated
+from bridge.scenario.settings import Scenario, is_generated, uses_radio
 from bridge.traffic.adoption import network_file, read_options
 from bridge.traffic.config import Config
 from bridge.traffic.demand import CAR
@@ -83,7 +83,7 @@ def prepare(scenario: Scenario) -> Setup:
 
 def radio_buildings(scenario: Scenario, city: City) -> list[Floats] | None:
     """Read the map's buildings if the radio is to be shadowed by them."""
-    if not (scenario.radio.enabled and scenario.radio.buildings):
+    if not (uses_radio(scenario) and scenario.radio.buildings):
         return None
     buildings = read_buildings(city, city.network)
     if not buildings:

@@ -105,12 +105,12 @@ class Scenario(Section):
         if not self.simulate:
             if not is_generated(self):
                 raise ValueError("simulate: false needs generated traffic, not sumocfg or fcd")
-            if models & {ACTUAL, "live"} or self.radio.enabled:
+            if models & {ACTUAL, "live"}:
                 raise ValueError(
-                    "with simulate: false there are no contacts, so neither the timing models "
-                    "actual and live nor the radio can be used; try timing: paper"
+                    "with simulate: false there are no contacts, so the timing models actual "
+                    "and live cannot be used; try timing: paper"
                 )
-        if "live" in models and "best" not in self.algorithm:
+        if models == {"live"} and "best" not in self.algorithm:
             raise ValueError("live replans with best alone, so algorithm must include best")
         if self.fcd and not self.sumocfg and self.map.source == "schematic":
             raise ValueError("fcd needs the network that it was recorded on: set map or sumocfg")
@@ -126,6 +126,11 @@ TRAFFIC_SETTINGS = frozenset(
 
 RECORDED_SETTINGS = TRAFFIC_SETTINGS | {"rsus", "layout", "events", "subscriptions"}
 """The settings that a finished run has used up, so that planning it again cannot change them."""
+
+
+def uses_radio(scenario: Scenario) -> bool:
+    """Say whether frames are sent, which takes vehicles that really drive."""
+    return scenario.radio.enabled and scenario.simulate
 
 
 def is_generated(scenario: Scenario) -> bool:

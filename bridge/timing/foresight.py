@@ -27,6 +27,7 @@ class Known(NamedTuple):
     mean: Floats
     variance: Floats
     recent: Ints
+    slowing: Floats
     timed: Ints
     record_seconds: Floats
     record_stretch: Ints
@@ -42,9 +43,10 @@ def expect(
     for vehicle in vehicles:
         time, unseen, doubt = known.since[vehicle], known.next_mark[vehicle], 0.0
         for mark in range(known.next_mark[vehicle], known.stop[vehicle]):
-            time = max(time + known.mean[known.stretch[mark]], now)
+            stretch = known.stretch[mark]
+            time = max(time + known.mean[stretch] * known.slowing[stretch], now)
             times[mark] = time
-            doubt += known.variance[known.stretch[mark]]
+            doubt += known.variance[stretch]
             while unseen < mark and times[unseen] <= time - notice:
                 doubt -= known.variance[known.stretch[unseen]]
                 unseen += 1

@@ -18,6 +18,8 @@ LAST = -1
 ANY = -2
 """In place of the following edge: it is not known."""
 
+_TELLING = 10.0
+"""Seconds of free flow from which an edge is long enough to show how fast a vehicle goes."""
 _SPREAD = np.maximum((np.arange(16) + 0.5) / 16 - 0.5, 0)
 _SPREAD = _SPREAD / _SPREAD.mean()
 """Delays around a mean of 1, as at a signal: half of the vehicles pass, the rest wait evenly."""
@@ -34,6 +36,8 @@ class Traversal(NamedTuple):
     """Seconds beyond the edge's length at its limit."""
     pace: float
     """The driver's speed factor; NaN for a traversal made up from a mean."""
+    drag: float
+    """How many times slower than its pace the vehicle was at best, as a bus or a bicycle is."""
     continued: bool
     """Whether the next traversal is the same vehicle's."""
 
@@ -44,6 +48,7 @@ class History(NamedTuple):
     following: Ints
     delay: Floats
     pace: Floats
+    drag: Floats
     continued: Ints
     first: Ints
     """Edge ``e`` has the traversals ``by_time[first[e]:first[e + 1]]``."""
@@ -55,11 +60,11 @@ class History(NamedTuple):
     def of(cls, traversals: Sequence[Traversal], network: Network) -> "History":
         """Index traversals."""
         columns = np.array(traversals, float).reshape(-1, len(Traversal._fields)).T.copy()
-        edge, following, continued = columns[[0, 1, 5]].astype(np.int64)
-        time, delay, pace = columns[2:5]
+        edge, following, continued = columns[[0, 1, 6]].astype(np.int64)
+        time, delay, pace, drag = columns[2:6]
         order = np.lexsort((time, edge))
         first = np.searchsorted(edge[order], np.arange(2 * len(network.edges) + 1))
-        return cls(following, delay, pace, continued, first, order, time[order])
+        return cls(following, delay, pace, drag, continued, first, order, time[order])
 
 
 def from_journeys(journeys: Iterable[Journey], network: Network) -> list[Traversal]:
@@ -69,7 +74,13 @@ def from_journeys(journeys: Iterable[Journey], network: Network) -> list[Travers
     for journey in journeys:
         edges = [network.index.get(edge, ANY) for edge in journey.edges]
         edges.append(LAST)
-        times = pairwise([journey.depart, *journey.exits])
+        times, pace = list(pairwise([journey.depart, *journey.exits])), journey.speed_factor
+        slowness = [
+            (ended - began) / free_flow[edge] * pace
+            for edge, (began, ended) in zip(edges[1:], times[1:], strict=False)
+            if edge >= 0 and free_flow[edge] > _TELLING
+        ]
+        drag = max(min(slowness, default=1.0), 1.0)
         for place, (began, ended) in enumerate(times):
             edge, following = edges[place : place + 2]
             if edge == ANY:
@@ -78,9 +89,7 @@ def from_journeys(journeys: Iterable[Journey], network: Network) -> list[Travers
             if place == 0:
                 delay += journey.position / network.speed[edge]
                 edge += len(network.edges)
-            traversals.append(
-                Traversal(edge, following, began, delay, journey.speed_factor, following >= 0)
-            )
+            traversals.append(Traversal(edge, following, began, delay, pace, drag, following >= 0))
     return traversals
 
 
@@ -104,5 +113,5 @@ def from_edge_data(path: Path, network: Network) -> list[Traversal]:
                 ) from None
             mean = seconds - network.length[edge] / network.speed[edge]
             delays = mean * _SPREAD if mean > 0 else np.full(len(_SPREAD), mean)
-            traversals += [Traversal(edge, ANY, middle, d, np.nan, False) for d in delays]
+            traversals += [Traversal(edge, ANY, middle, d, np.nan, 1.0, False) for d in delays]
     return traversals

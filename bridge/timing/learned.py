@@ -24,8 +24,8 @@ _SWITCH = 0.1
 """The chance, at each edge, of following another vehicle though the routes still agree."""
 _JITTER = 0.7
 """Seconds of noise on each edge, so that no two courses are quite the same."""
-_ROLLING = 1.1
-"""Up to this many times the free-flow time is spent rolling; the rest in a queue at the end."""
+_ROLLING = 1.08
+"""Up to this many times the time at full speed is spent rolling; the rest in a queue at the end."""
 _SHORTEST_QUEUE = 20.0
 _QUEUE_SPEED = 1.0
 _CAUTION = 0.1
@@ -114,7 +114,8 @@ def _sample(
                 seconds += history.delay[record]
             seconds = max(seconds + _JITTER * roll_normal(state), free_flow / 2)
 
-            rolling = min(seconds, _ROLLING * metres / limits[place] / pace)
+            drag = history.drag[record] if record >= 0 else 1.0
+            rolling = min(seconds, _ROLLING * drag * metres / limits[place] / pace)
             queue = max(min(max(_SHORTEST_QUEUE, (seconds - rolling) * _QUEUE_SPEED), metres), 1e-9)
             while mark < len(marks) and (marks[mark] <= ends[place] or following == LAST):
                 to_go = max(ends[place] - marks[mark], 0.0)

@@ -6,7 +6,6 @@ follows the vehicles that drove the stretches ahead most recently. So the model 
 run, and keeps up as a jam builds.
 """
 
-
 import numpy as np
 
 from bridge.arrays import Floats, Growing, Ints
@@ -20,6 +19,8 @@ from bridge.traffic.trips import Trip
 _RECENT = 64
 """So many of each stretch's latest times are remembered."""
 _SAME_LENGTH = 20.0
+_QUEUE = 12
+"""So many vehicles on a stretch at once tell how long it takes now."""
 _FORGETTING = 0.1
 """The least weight that a stretch's mean gives to its newest time."""
 
@@ -40,6 +41,7 @@ class Live:
             signals=int,
             mean=float,
             variance=float,
+            slowing=float,
             timed=int,
             recent=(int, _RECENT),
         )
@@ -66,6 +68,7 @@ class Live:
                 self._stretch_numbers[stretch] = self._stretches.add(
                     free_flow=free_flow[place],
                     signals=signals[place],
+                    slowing=1.0,
                     mean=free_flow[place] + signals[place] * self._signal_delay,
                     variance=(SPEED_SPREAD * free_flow[place]) ** 2
                     + signals[place] * 5 / 3 * self._signal_delay**2,
@@ -135,6 +138,19 @@ class Live:
         """Return a row of possible times for each of the next ``counts`` marks of each vehicle."""
         return sample(self._known(), vehicles, counts, now, samples, self._signal_delay, seed)
 
+    def notice_jams(self, now: float) -> None:
+        """Slow the stretches on which vehicles are piling up, before any of them gets through.
+
+        In steady traffic, those on a stretch are half-way along it on average.
+        """
+        vehicles, stretches = self._vehicles, self._stretches
+        going = vehicles["next_mark"] < vehicles["stop"]
+        stretch = self._marks["stretch"][vehicles["next_mark"][going]]
+        count = np.bincount(stretch, minlength=stretches.size)
+        spent = np.bincount(stretch, now - vehicles["since"][going], stretches.size)
+        seconds = np.where(count >= _QUEUE, 2 * spent / np.maximum(count, 1), 0.0)
+        stretches["slowing"][:] = np.maximum(seconds / np.maximum(stretches["mean"], 1.0), 1.0)
+
     def _known(self) -> Known:
         vehicles, stretches, records = self._vehicles, self._stretches, self._records
         return Known(
@@ -148,6 +164,7 @@ class Live:
             mean=stretches["mean"],
             variance=stretches["variance"],
             recent=stretches["recent"],
+            slowing=stretches["slowing"],
             timed=stretches["timed"],
             record_seconds=records["seconds"],
             record_stretch=records["stretch"],

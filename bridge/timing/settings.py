@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import AfterValidator, Field
 
 from bridge.files.spelling import did_you_mean
-from bridge.section import NonNegative, Positive, Range, Section, Several, UserPath
+from bridge.section import Positive, Range, Section, Several, UserPath
 
 ACTUAL = "actual"
 MODELS = (ACTUAL, "average-speed", "paper", "speed-limit", "learned", "live")
@@ -59,7 +59,7 @@ class PaperSettings(Section):
 class SpeedLimitSettings(Section):
     """The `speed-limit` model."""
 
-    signal_delay: NonNegative = 11.25
+    signal_delay: Annotated[float, Field(ge=0, le=3600)] = 11.25
     """Seconds lost at a signal: the mean wait, 45² / (2 · 90), if half of a 90 s cycle is red."""
 
 
@@ -81,5 +81,5 @@ class LearnedSettings(Section):
 class LiveSettings(Section):
     """The `live` model."""
 
-    lead: NonNegative = 30
+    lead: Annotated[float, Field(ge=0, le=3600)] = 30
     """Seconds by which a broadcast must be ordered before it is on air."""

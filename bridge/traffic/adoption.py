@@ -27,6 +27,8 @@ _DROPPED_OPTIONS = re.compile(
     r"random|output-(prefix|suffix|format)|output\.format|vehroute-output.*|.*log|verbose"
 )
 _DROPPED_SECTIONS = {"configuration", "gui_only", "traci_server"}
+_3D_VIEW = "osg-view"
+"""An option of the GUI that the wheel's SUMO does not know."""
 _OUTPUT_KEYS = {"device.ssm.file", "device.toc.file", "file"}
 _READS_ITS_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 _MAY_NAME_FILES = re.compile(rb"""(\b(file|dest|output|href|edgesFile)\s*=|[."']file["'])""")
@@ -44,7 +46,7 @@ def read_options(sumocfg: Path) -> dict[str, str]:
     known, options = _known_options(), {}
     for element in read_xml(sumocfg).iter():
         value = element.get("value", element.get("v", (element.text or "").strip()))
-        if not value:
+        if not value or element.tag == _3D_VIEW:
             continue
         if element.tag not in known:
             hint = did_you_mean(element.tag, known)

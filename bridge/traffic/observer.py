@@ -92,6 +92,7 @@ class Observer:
                 self._due[numbers[name]] = _NEVER
 
     def _depart(self, name: str) -> None:
+        is_new = name not in self._tracker.numbers
         api, number = self._sumo.api.vehicle, self._tracker.add(name)
         if number >= len(self._due):
             self._due = np.append(self._due, np.full(number + 1, _NEVER))
@@ -102,6 +103,8 @@ class Observer:
         self._stride[number] = top_speed * self._step * self._job.stretch * _CURVE
         self._hidden.add(number)
         self._sumo.follow(name)
+        if not is_new:  # SUMO lets an id be used again once its vehicle has arrived.
+            return
         route = api.getRoute(name)[max(api.getRouteIndex(name), 0) :]
         position = max(api.getLanePosition(name), 0.0)
         self._news.departures.append(

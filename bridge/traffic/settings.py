@@ -5,17 +5,18 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bridge import limits
-from bridge.section import NonNegative, Positive, Range, Section, Several, UserPath
+from bridge.section import Positive, Range, Section, Several, UserPath
 
 Backend = Literal["libsumo", "traci"]
 Pattern = Literal["1", "1a", "2", "2a", "3"]
 """The traffic scenarios of the paper's Table III."""
+_Seconds = Annotated[float, Field(ge=0, le=limits.SECONDS)]
 
 
 class DemandSettings(Section):
     """Generated traffic."""
 
-    departures: Range[NonNegative] = (60, 2400)
+    departures: Range[_Seconds] = (60, 2400)
     """Seconds between which vehicles want to depart, drawn uniformly (Table II: 1-40 min)."""
     background: Annotated[int, Field(ge=0, le=limits.VEHICLES)] = 0
     """Further vehicles between random roads, which subscribe to nothing."""
@@ -41,7 +42,7 @@ class EventSettings(Section):
 
     count: Annotated[int, Field(ge=1, le=limits.EVENTS)] = 10
     """How many events there are."""
-    issued: Range[NonNegative] | None = None
+    issued: Range[_Seconds] | None = None
     """Seconds after the start. Unset: as `demand.departures`, or at once in your own traffic."""
     validity: Range[Positive] | None = None
     """Seconds for which an event is valid. Unset: it never expires."""

@@ -3,8 +3,8 @@
 base: tokyo
 set:
   seed: 101
-  timing: [actual, actual+10, average-speed, average-speed+60, speed-limit, speed-limit+60, learned, live]
+  timing: [actual, actual+10, average-speed, speed-limit, speed-limit+60, learned, live]
   algorithm: best
 vary:
   traffic: [1, 2, 3]
-seeds: 3
+seeds: 2

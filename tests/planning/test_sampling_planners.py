@@ -63,7 +63,9 @@ def test_live_delivers_nearly_all_and_runs_with_best_alone(town):
     assert live.index.tolist() == ["best"]
     assert live.actual_full.item() > 0.95
     with pytest.raises(bridge.InputError, match="algorithm must include best"):
-        bridge.replan(town, algorithm="min-cost")
+        bridge.replan(town, timing="live", algorithm="min-cost")
+    beside = bridge.replan(town, timing="paper,live", algorithm="min-cost")
+    assert beside.results.timing.tolist() == ["paper"]
 
 
 def test_a_second_of_contact_is_far_cheaper_than_a_whole_one(town):

@@ -100,7 +100,7 @@ def test_the_average_speed_study_needs_no_traffic_beyond_that_of_under_sumo():
             for seed in range(point.seeds)
         }
 
-    assert set(study_presets()) == {"paper-figures", "under-sumo", "average-speed"}
+    assert set(study_presets()) == {"paper-figures", "under-sumo", "average-speed", "delivery"}
     assert traffics("average-speed") < traffics("under-sumo")
 
 

@@ -77,6 +77,13 @@ def test_learned_takes_the_delays_of_the_same_time_of_day(trip, network):
         assert 5 < enter[1].std() < 20  # Drivers' speeds differ by a tenth.
 
 
+def test_learned_tells_a_slow_vehicle_from_one_that_waits(trip, network):
+    bus = Journey("bus", 0.0, 0.0, 3000.0, 1.0, ["ab", "bc", "cd"], [100, 200, 300])
+    history = History.of(from_journeys([bus] * 200, network), network)
+    times = Learned(history, network, signal_delay=0, seed=1).courses(trip, 400, "test")
+    assert np.median(times, axis=2) == near([[120, 320], [180, 380]], 3)
+
+
 def test_edge_data_gives_courses_with_its_mean_travel_times(trip, network, tmp_path):
     file = tmp_path / "edges.xml"
     edges = '<edge id="ab" traveltime="50"/><edge id="bc" traveltime="90"/><edge id="gone"/>'

@@ -21,7 +21,6 @@ from bridge.traffic.paths import Paths
 
 _CERTAIN = 1 - 1e-7
 """Higher chances count as this one, so that the middle of a pass is a single stretch."""
-_MOST_STRETCHES = 100_000_000
 _TOO_MANY = (
     "radio: the frames reach too far for this much traffic (lower radio.power_mw, or use capped "
     "fading); changes in the strength of a link"
@@ -128,6 +127,6 @@ def _in_link_order(measured: Iterable[_Stretches]) -> _Stretches:
     for part in measured:
         parts.append(part)
         count += len(part.pair)
-        limits.check(count, _MOST_STRETCHES, _TOO_MANY)
+        limits.check(count, limits.RADIO_STRETCHES, _TOO_MANY)
     order = np.argsort(np.concatenate([part.pair for part in parts]), kind="stable")
     return _Stretches(*(np.concatenate(column)[order] for column in zip(*parts, strict=True)))

@@ -71,6 +71,7 @@ class Ledger:
             self._open(subscription)
         for sighting in tick.sightings:
             self._see(sighting)
+        self._model.notice_jams(tick.now)
 
     def chances(self, now: float, notice: float) -> Chances:
         """Return the passes that may still deliver, for orders that take ``notice`` seconds."""

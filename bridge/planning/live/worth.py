@@ -20,6 +20,10 @@ _SUCCESS = 0.85
 """The chance that is allowed for an attempt to deliver."""
 _LAST_CHANCE = 10.0
 """What a delivery is worth when no RSU is left, in typical broadcasts for one vehicle."""
+_USUAL_GAP = 300.0
+_JAM_PATIENCE = 3000.0
+"""Over a longer gap between passes lies a jam, which a vehicle may not get through in time: the
+chance that it does falls by a factor of e in so many seconds."""
 _TYPICAL_STAY = 90.0
 _COMPANY = 300.0
 """Seconds on either side within which other vehicles show how much a channel is shared."""
@@ -46,7 +50,9 @@ def worth(chances: Chances, terms: Terms, crowding: Floats, earliest: float) -> 
     )
     available = (1 - crowding[chances.rsu]) * orderable
     last = _LAST_CHANCE * (rate.mean() or 1.0) * (terms.slot + _TYPICAL_STAY * whole)
-    return _cost_from_next(chances.subscription, cost, available, _SUCCESS, last)
+    gap = np.diff(chances.leave, append=0.0)
+    stranded = -np.expm1(-np.maximum(gap - _USUAL_GAP, 0.0) / _JAM_PATIENCE)
+    return _cost_from_next(chances.subscription, cost, available, stranded, last)
 
 
 def _arrival_rate(chances: Chances, events: int) -> Floats:
@@ -64,13 +70,14 @@ def _arrival_rate(chances: Chances, events: int) -> Floats:
 
 @kernel
 def _cost_from_next(
-    subscription: Ints, cost: Floats, available: Floats, success: float, last: float
+    subscription: Ints, cost: Floats, available: Floats, stranded: Floats, last: float
 ) -> Floats:
     """Work back along each route, attempting a pass wherever that beats waiting."""
     costs, later = np.empty(len(cost)), last
     for row in range(len(cost) - 1, -1, -1):
         if row + 1 < len(cost) and subscription[row] != subscription[row + 1]:
             later = last
+        later += stranded[row] * (last - later)
         costs[row] = later
-        later -= available[row] * max(success * later - cost[row], 0.0)
+        later -= available[row] * max(_SUCCESS * later - cost[row], 0.0)
     return costs

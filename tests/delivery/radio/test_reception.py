@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bridge.delivery.radio import links
+from bridge import limits
 from bridge.delivery.radio.channel import delivery_curve
 from bridge.delivery.radio.reception import Reception
 from bridge.delivery.radio.settings import RadioSettings
@@ -123,7 +123,7 @@ def test_a_building_delays_reception_until_the_vehicle_is_in_sight(tmp_path, bui
 
 
 def test_only_changes_of_strength_take_memory_and_too_many_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(links, "_MOST_STRETCHES", 3)
+    monkeypatch.setattr(limits, "RADIO_STRETCHES", 3)
     paths = record(tmp_path, {t: {0: (30 + 5 * t, 0)} for t in range(6)}, 1)
     Reception(paths, ONE_RSU, RadioSettings(), seed=1)  # Certain all the way: one stretch.
     with pytest.raises(InputError, match="reach too far"):
