@@ -16,7 +16,11 @@ from pathlib import Path
 
 TARGET = 1.7
 TABLES = ("results.csv", "summary.csv", "differences.csv")
-STUDY = {"base": "demo", "vary": {"rsus": [70, 140]}}
+STUDY = {
+    "base": "demo",
+    "set": {"timing": ["actual", "average-speed"], "radio.enabled": False},
+    "vary": {"rsus": [70, 140]},
+}
 
 
 def seconds(study: Path, out: Path, *options: str) -> float:

@@ -15,7 +15,7 @@ def sweep(
     study: Annotated[
         str,
         typer.Argument(
-            metavar="STUDY | FILE.yaml", help="paper-figures, under-sumo, average-speed."
+            metavar="STUDY | FILE.yaml", help="paper-figures, under-sumo, average-speed, delivery."
         ),
     ],
     out: Annotated[

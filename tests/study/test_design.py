@@ -92,7 +92,7 @@ def test_a_misspelt_preset_is_suggested():
         load_design("under_sumo", {})
 
 
-def test_the_average_speed_study_needs_no_traffic_beyond_that_of_under_sumo():
+def test_the_later_studies_need_no_traffic_beyond_that_of_under_sumo():
     def traffics(name):
         return {
             (point.scenario.model_dump_json(include={*TRAFFIC_SETTINGS, "rsus", "layout"}), seed)
@@ -101,7 +101,7 @@ def test_the_average_speed_study_needs_no_traffic_beyond_that_of_under_sumo():
         }
 
     assert set(study_presets()) == {"paper-figures", "under-sumo", "average-speed", "delivery"}
-    assert traffics("average-speed") < traffics("under-sumo")
+    assert traffics("average-speed") | traffics("delivery") < traffics("under-sumo")
 
 
 def test_the_papers_figures_need_no_sumo():
