@@ -1,5 +1,6 @@
 """The ``rsu-bridge`` command. Each subcommand is a thin call of a public function."""
 
+import io
 import logging
 import signal
 import sys
@@ -44,6 +45,8 @@ def _options(
 
 def main() -> None:
     """Run the command line. Errors that users can mend are printed without a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name must not fail for the terminal's sake.
+        sys.stdout.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("bridge")
     logger.addHandler(logging.StreamHandler())
     logger.setLevel(logging.INFO)

@@ -8,13 +8,13 @@ set:
   algorithm: min-cost
 vary:
   - vehicles: [500, 2000]
-    average_speed.kmh: [20, 30, 35, 40, 45, 50, 60]
+    average_speed.kmh: [20, 30, 40, 45, 50, 60]
   - vehicles: [500, 2000]
-    margin: &margins [30, 60, 120, 300]
-  - vehicles: [5000, 10000, 20000]
+    margin: [30, 60, 120, 300]
+  - vehicles: [5000, 20000]
     average_speed.kmh: [20, 30, 40, 60]
     seeds: 1
-  - vehicles: [5000, 10000, 20000]
-    margin: *margins
+  - vehicles: [5000, 20000]
+    margin: [60, 300]
     seeds: 1
 seeds: 3
