@@ -1,6 +1,5 @@
 """The steps that make a city, each on its own: the ``map`` and ``layout`` commands."""
 
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,7 @@ from bridge.city.layout import build_layout
 from bridge.city.layout_files import writer_for
 from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings, name_bare_map
 from bridge.errors import InputError
-from bridge.files.atomic import atomic_path, claim_folder
+from bridge.files.atomic import claim_folder, copy_file
 from bridge.files.settings import expand_dotted, validate
 from bridge.files.tables import write_table
 from bridge.section import Section
@@ -84,8 +83,7 @@ def import_map(
     zones = city.zones.table()
     if folder is not None:
         path = folder / ("network.net.xml.gz" if path.suffix == ".gz" else "network.net.xml")
-        with atomic_path(path) as temporary:
-            shutil.copyfile(network.path, temporary)
+        copy_file(network.path, path)
         write_table(junctions, folder / "junctions.csv")
         write_table(zones, folder / "zones.csv")
     return ImportedMap(city.label, city.credit, path, edges, junctions, zones)

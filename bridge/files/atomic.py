@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -51,6 +52,12 @@ def write_text(path: Path | str, text: str) -> None:
     """Write ``text`` atomically as UTF-8, with its line ends as they are."""
     with atomic_path(path) as temporary:
         temporary.write_bytes(text.encode())
+
+
+def copy_file(source: Path, target: Path) -> None:
+    """Copy atomically, so that ``target`` may be ``source`` itself."""
+    with atomic_path(target) as temporary:
+        shutil.copyfile(source, temporary)
 
 
 def claim_folder(

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from bridge import limits
@@ -22,6 +21,7 @@ from bridge.traffic.config import RANGES_FILE, Config, copy_network, write_traff
 from bridge.traffic.demand import draw_trips
 from bridge.traffic.messages import Departure, Ending, News
 from bridge.traffic.paths import PATHS_FILE, PathWriter
+from bridge.traffic.ranges import discs_of
 from bridge.traffic.recording import Recorder, Recording
 from bridge.traffic.routing import shortest_routes
 from bridge.traffic.simulation import simulate
@@ -155,7 +155,7 @@ def _follow_trace(
             file = stack.enter_context(atomic_path(folder / PATHS_FILE))
             paths = PathWriter(stack.enter_context(file.open("wb")))
             stack.callback(paths.flush)
-        discs = np.ascontiguousarray(setup.rsus[["x", "y", "radius"]], float)
+        discs = discs_of(setup.rsus)
         news, distances = read_trace(trace, setup.city.network, discs, paths)
     _check_vehicles(setup, distances)
     listen(news)

@@ -2,14 +2,13 @@
 
 import contextlib
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from bridge.city.settings import name_bare_map
 from bridge.errors import InputError
+from bridge.files.presets import find_file, shipped
 from bridge.files.settings import expand_dotted, merge, validate
-from bridge.files.spelling import did_you_mean
 from bridge.files.yaml import read_yaml_with_lines
 from bridge.scenario.settings import Scenario
 
@@ -18,8 +17,7 @@ DEFAULT_PRESET = "demo"
 
 def presets() -> dict[str, Path]:
     """Return the file of each scenario preset."""
-    folder = Path(str(resources.files("sumo_configs")))
-    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+    return shipped()
 
 
 def load_scenario(source: str | Path | Scenario | None = None, /, **settings: Any) -> Scenario:
@@ -73,15 +71,7 @@ def _read(source: str | Path, readers: tuple[Path, ...]) -> Scenario:
 
 
 def _find(source: str | Path) -> Path:
-    known = presets()
-    if isinstance(source, str) and source in known:
-        return known[source]
-    path = Path(source).expanduser()
-    if not path.suffix and not path.is_file():
-        raise InputError(
-            f"{source}: no such file or preset. The presets are "
-            f"{', '.join(known)}{did_you_mean(path.name, known)}"
-        )
+    path = find_file(source, presets(), "preset", "presets")
     if path.suffix == ".sumocfg":
         raise InputError(f"{source}: give a SUMO configuration with --sumocfg")
     return path

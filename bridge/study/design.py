@@ -7,7 +7,6 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,8 +15,9 @@ from pydantic import Field, TypeAdapter, ValidationError
 from bridge import limits
 from bridge.city.settings import name_bare_map
 from bridge.errors import InputError
+from bridge.files.presets import find_file, shipped
 from bridge.files.settings import expand_dotted, merge, validate
-from bridge.files.spelling import did_you_mean, quoted
+from bridge.files.spelling import quoted
 from bridge.files.yaml import read_yaml_with_lines
 from bridge.scenario.loading import load_scenario, presets
 from bridge.scenario.settings import Scenario
@@ -65,8 +65,7 @@ class Design:
 
 def study_presets() -> dict[str, Path]:
     """Return the file of each sweep that ships with the package."""
-    folder = Path(str(resources.files("sumo_configs")), "studies")
-    return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+    return shipped("studies")
 
 
 def load_design(
@@ -112,7 +111,7 @@ class _File:
     def read(cls, source: str | Path | Mapping[str, Any]) -> "_File":
         if isinstance(source, Mapping):
             return cls(validate(SweepSettings, source, source="sweep"), "sweep", Path.cwd(), {})
-        path = _find(source)
+        path = find_file(source, study_presets(), "study", "studies")
         data, lines = read_yaml_with_lines(path)
         settings = validate(SweepSettings, data, source=path, lines=lines)
         inner = {name.partition(".")[2]: line for name, line in lines.items() if "." in name}
@@ -146,19 +145,6 @@ class _File:
         layers = base.model_dump(mode="json"), expand_dotted(settings, source=self.place)
         with contextlib.chdir(self.folder):
             return validate(Scenario, merge(*layers), source=self.place, lines=self.lines)
-
-
-def _find(source: str | Path) -> Path:
-    known = study_presets()
-    if isinstance(source, str) and source in known:
-        return known[source]
-    path = Path(source).expanduser()
-    if not path.suffix and not path.is_file():
-        raise InputError(
-            f"{source}: no such file or study. The studies are "
-            f"{', '.join(known)}{did_you_mean(path.name, known)}"
-        )
-    return path
 
 
 def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:

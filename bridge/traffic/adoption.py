@@ -14,10 +14,11 @@ from xml.etree.ElementTree import Element, fromstring
 
 from bridge import sumo_tools
 from bridge.errors import InputError
+from bridge.files.atomic import copy_file
 from bridge.files.spelling import did_you_mean
 from bridge.files.streams import open_binary
 from bridge.files.xml import iter_elements, read_xml, write_xml
-from bridge.traffic.config import RANGES_FILE, Config, copy_file
+from bridge.traffic.config import RANGES_FILE, Config
 
 _INPUT_OPTIONS = re.compile(
     r"(net|route|additional|weight)-files?|load-state|astar\..*|.*input-file|.*fcd-replay.files"

@@ -1,6 +1,5 @@
 """The ``sumo/`` folder of a run: a configuration that plain ``sumo`` replays from anywhere."""
 
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -10,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 import pandas as pd
 
 from bridge.city.network import Network
-from bridge.files.atomic import atomic_path
+from bridge.files.atomic import copy_file
 from bridge.files.xml import read_xml, write_xml
 
 CONFIG_FILE = "run.sumocfg"
@@ -64,12 +63,6 @@ class Config:
     def is_on(self, option: str) -> bool:
         """Say whether a switch is set."""
         return self.options.get(option, "").lower() in {"1", "on", "t", "true", "x", "yes"}
-
-
-def copy_file(source: Path, target: Path) -> None:
-    """Copy atomically, so that ``target`` may be ``source`` itself."""
-    with atomic_path(target) as temporary:
-        shutil.copyfile(source, temporary)
 
 
 def copy_network(network: Network, folder: Path) -> str:

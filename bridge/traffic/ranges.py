@@ -1,11 +1,21 @@
 """The geometry of contacts: when a moving point crosses the edge of an RSU's range."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from bridge.arrays import Floats, Ints, spans
 
+if TYPE_CHECKING:  # SUMO's worker process does without pandas.
+    import pandas as pd
+
 _CELL = 150.0
 _MOST_CELLS_ACROSS = 400
+
+
+def discs_of(rsus: "pd.DataFrame") -> Floats:
+    """Return a row of x, y and radius for each RSU."""
+    return np.ascontiguousarray(rsus[["x", "y", "radius"]], float)
 
 
 def chord(start: Floats, end: Floats, discs: Floats) -> tuple[Floats, Floats]:

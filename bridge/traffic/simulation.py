@@ -20,6 +20,7 @@ from bridge.files.xml import iter_elements
 from bridge.traffic.config import CONFIG_FILE, Config
 from bridge.traffic.messages import Ending, Job, News
 from bridge.traffic.observer import SLACK
+from bridge.traffic.ranges import discs_of
 from bridge.traffic.settings import SumoSettings
 
 LOG_FILE = "sumo.log"
@@ -58,7 +59,7 @@ def simulate(
     job = Job(
         program=program,
         options=["-c", CONFIG_FILE, "--no-step-log", *options, *_GUI_OPTIONS * settings.gui],
-        discs=np.ascontiguousarray(rsus[["x", "y", "radius"]], float),
+        discs=discs_of(rsus),
         speed_limit=math.inf if _limits_change(config) else network.max_speed,
         stretch=math.inf if config.is_on("mesosim") else _stretch(network),
         paths=paths,

@@ -11,7 +11,7 @@ from bridge.arrays import Floats, Ints
 from bridge.city.network import Network
 from bridge.errors import InputError
 from bridge.traffic.messages import Departure
-from bridge.traffic.ranges import Ranges, chord
+from bridge.traffic.ranges import Ranges, chord, discs_of
 
 _LAST = -1
 _SEAM = 1e-6
@@ -58,7 +58,7 @@ class Surveyor:
 
     def __init__(self, network: Network, rsus: pd.DataFrame) -> None:
         self._network = network
-        self._discs = np.ascontiguousarray(rsus[["x", "y", "radius"]], float)
+        self._discs = discs_of(rsus)
         self._ranges = Ranges(self._discs, reach=250.0)
         self._legs: dict[tuple[int, int], _Leg] = {}
 

@@ -15,6 +15,7 @@ from bridge.delivery.radio.reception import Reception
 from bridge.errors import InputError
 from bridge.traffic.messages import Ending
 from bridge.traffic.paths import PATHS_FILE, Paths, PathWriter
+from bridge.traffic.ranges import discs_of
 from bridge.traffic.recording import Recorder
 from bridge.traffic.trace import read_trace
 from bridge.veins.project import RESULTS_FOLDER, TRACE_FILE, Project
@@ -25,7 +26,7 @@ def judge_trace(folder: Path, project: Project) -> tuple["pd.Series[float]", pd.
     trace = folder / RESULTS_FOLDER / TRACE_FILE
     if not trace.is_file():
         raise InputError(f"{trace}: there is no such file; Veins' SUMO writes it as it drives")
-    discs = np.ascontiguousarray(project.rsus[["x", "y", "radius"]], float)
+    discs = discs_of(project.rsus)
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, PATHS_FILE)
         with file.open("wb") as stream:

@@ -14,9 +14,9 @@ import pandas as pd
 
 from bridge.arrays import Floats
 from bridge.delivery.radio.settings import RadioSettings
-from bridge.files.atomic import write_text
+from bridge.files.atomic import copy_file, write_text
 from bridge.files.xml import write_xml
-from bridge.traffic.config import CONFIG_FILE, SUMO_SEEDS, Config, copy_file
+from bridge.traffic.config import CONFIG_FILE, SUMO_SEEDS, Config
 from bridge.traffic.journeys import JOURNEYS_FILE
 from bridge.traffic.paths import PATHS_FILE
 from bridge.traffic.simulation import LOG_FILE
