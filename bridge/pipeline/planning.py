@@ -20,7 +20,7 @@ from bridge.progress import Bars
 from bridge.timing.average_speed import AverageSpeed
 from bridge.timing.history import History
 from bridge.timing.learned import Learned
-from bridge.timing.live import Live
+from bridge.timing.live.model import Live
 from bridge.timing.model import checked_estimate
 from bridge.timing.paper import Paper
 from bridge.timing.settings import ACTUAL, Timing
@@ -144,7 +144,8 @@ def _planner(
         return ActualPlanner(terms, algorithms, label.margin)
     network, signal_delay = setup.city.network, scenario.speed_limit.signal_delay
     if label.model == "live":
-        return LivePlanner(terms, Live(network, signal_delay), label.margin, scenario.live.lead)
+        live = Live(network, signal_delay, scenario.seed)
+        return LivePlanner(terms, live, label.margin, scenario.live)
     if label.model == "learned":
         learned = Learned(history(), network, signal_delay, scenario.seed)
         return LearnedPlanner(terms, algorithms, label.margin, learned, scenario.learned)

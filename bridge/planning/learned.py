@@ -18,7 +18,8 @@ from bridge.timing.settings import LearnedSettings
 from bridge.traffic.feed import Tick
 from bridge.traffic.subscriptions import Subscription
 from bridge.traffic.trips import Trip
-from scheduler.sampled.air import Air, Passes
+from scheduler.sampled.air import Air
+from scheduler.sampled.passes import Passes
 from scheduler.sampled.search import reach
 
 _CHECKING_COURSES = 64

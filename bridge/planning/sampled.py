@@ -4,7 +4,7 @@ import numpy as np
 
 from bridge.arrays import Floats
 from bridge.planning.plan import Terms
-from scheduler.sampled.air import Slots
+from scheduler.sampled.passes import Slots
 
 
 def needs_whole_windows(terms: Terms) -> bool:

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from bridge.arrays import Floats
+from bridge.traffic.trips import Trip
 from scheduler.jit import kernel
 
 Dice = NDArray[np.uint64]
@@ -10,6 +12,16 @@ Dice = NDArray[np.uint64]
 
 SPEED_SPREAD = 0.1
 """The standard deviation of drivers' speed factors, as in SUMO."""
+_GRAZING = 50.0
+"""Whether a pass of fewer metres happens at all depends on the lane."""
+_LAST_STEP = 25.0
+"""A vehicle is last seen up to so many metres before its route ends."""
+
+
+def sureness(trip: Trip) -> Floats:
+    """Return a guess at the chance that each pass happens, which is 1 unless it is very short."""
+    needed = np.where(trip.leave_at < trip.edge_ends[-1] - 1, _GRAZING, _LAST_STEP)
+    return np.where(trip.enter_at > 0, np.minimum((trip.leave_at - trip.enter_at) / needed, 1), 1.0)
 
 
 def dice(rng: np.random.Generator) -> Dice:

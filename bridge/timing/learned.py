@@ -8,11 +8,12 @@ each road would lose: a driver's pace, and the way that one signal leads into th
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from bridge.arrays import Flags, Floats, Ints
 from bridge.city.network import Network
 from bridge.seeds import stream
-from bridge.timing.courses import SPEED_SPREAD, Dice, dice, roll, roll_normal, signal_wait
+from bridge.timing.courses import SPEED_SPREAD, Dice, dice, roll, roll_normal, signal_wait, sureness
 from bridge.timing.history import ANY, LAST, History
 from bridge.traffic.trips import Trip
 from scheduler.jit import kernel
@@ -28,10 +29,8 @@ _ROLLING = 1.08
 """Up to this many times the time at full speed is spent rolling; the rest in a queue at the end."""
 _SHORTEST_QUEUE = 20.0
 _QUEUE_SPEED = 1.0
-_CAUTION = 0.1
+_CAUTION = 0.06
 """Courses are spread by this share more, as a history is only a sample of what may happen."""
-_GRAZING = 50.0
-"""Whether a pass of fewer metres happens at all depends on the lane, so none is counted on."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,9 @@ class Learned:
 
         A pass that cannot be counted on is NaN.
         """
+        rng = stream(self.seed, purpose, trip.vehicle)
+        # Pace decides most, so each course takes it from another slice of the distribution.
+        slices = np.clip((np.arange(count) + rng.random(count)) / count, 1e-4, 1 - 1e-4)
         marks = np.concatenate([trip.enter_at, trip.leave_at])
         order = np.argsort(marks, kind="stable")
         times = np.empty((len(marks), count))
@@ -62,14 +64,13 @@ class Learned:
             self.signal_delay,
             trip.depart,
             marks[order],
-            count,
-            dice(stream(self.seed, purpose, trip.vehicle)),
+            1 + SPEED_SPREAD * ndtri(slices),
+            dice(rng),
         )
         times = np.maximum(times + _CAUTION * (times - times.mean(axis=1)[:, None]), trip.depart)
         enter, leave = times.reshape(2, len(trip.rsus), count)
-        midway = (trip.enter_at > 0) & (trip.leave_at < trip.edge_ends[-1] - 1)
-        grazing = midway & (trip.leave_at - trip.enter_at < _GRAZING)
-        enter[grazing] = leave[grazing] = np.nan
+        unsure = sureness(trip) < 1
+        enter[unsure] = leave[unsure] = np.nan
         return enter, leave
 
 
@@ -84,14 +85,13 @@ def _sample(
     signal_delay: float,
     depart: float,
     marks: Floats,
-    count: int,
+    paces: Floats,
     state: Dice,
 ) -> Floats:
     """Return when each course gets to each of the ascending ``marks`` along the route."""
-    times = np.empty((len(marks), count))
-    for course in range(count):
+    times = np.empty((len(marks), len(paces)))
+    for course, pace in enumerate(paces):
         now, mark, record = depart, 0, -1
-        pace = 1 + SPEED_SPREAD * roll_normal(state)
         for place in range(len(edges)):
             following = edges[place + 1] if place + 1 < len(edges) else LAST
             record = record + 1 if record >= 0 and history.continued[record] else -1

@@ -83,3 +83,5 @@ class LiveSettings(Section):
 
     lead: Annotated[float, Field(ge=0, le=3600)] = 30
     """Seconds by which a broadcast must be ordered before it is on air."""
+    reliability: Annotated[float, Field(gt=0, le=1)] = 0.993
+    """It pays more for a delivery while less than this share of those within reach is delivered."""

@@ -1,47 +1,25 @@
-"""A schedule over sampled windows, and the one move that improves it: replanning a channel.
+"""A schedule over sampled windows, and the one move that improves it: replanning a channel."""
 
-A *channel* is one event at one RSU. A *course* is one sample of how a subscription's trip may
-go, and gives one window for each of its passes. A course is delivered if any of them is covered.
-"""
-
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.jit import kernel
-from scheduler.sampled.channel import cover, touch
+from scheduler.sampled.channel import aired_before, choose, delivers
+from scheduler.sampled.passes import Channels, Passes, Slots
 from scheduler.slots import Flags, Floats, Ints
-
-Slots = NDArray[np.int32]
-
-
-@dataclass(frozen=True)
-class Passes:
-    """Passes of RSUs, each with a window ``[start, end)`` in every course; empty if it has none."""
-
-    subscriptions: int
-    """How many there are, including any that have no pass."""
-    subscription: Ints
-    rsu: Ints
-    event: Ints
-    start: Slots
-    """One row for each pass, one column for each course. Slots count from 0."""
-    end: Slots
-    whole: bool
-    """Whether a window must be on air throughout, or for any one of its slots."""
 
 
 class Prices(NamedTuple):
     """What a channel weighs when it is replanned."""
 
-    value: Floats
-    """Of delivering one course, by pass."""
     worth: NDArray[np.float32]
-    """A factor on that value, by subscription and course."""
+    """Of a delivery, by subscription and course."""
+    wanted: float
+    """A factor on it where no other channel delivers the course."""
     spare: float
-    """The share of it that remains where another channel delivers the course already."""
+    """The factor where another does."""
     toll: Floats
     """Of a slot, on top of its cost, by RSU and slot."""
     full_toll: Floats
@@ -49,18 +27,13 @@ class Prices(NamedTuple):
 
 
 class _State(NamedTuple):
-    first: Ints
-    """Channel ``c`` has the passes ``members[first[c]:first[c + 1]]``."""
-    members: Ints
-    rsu: Ints
+    channels: Channels
     subscription: Ints
     start: Slots
     end: Slots
     whole: bool
     cost: Floats
     room: NDArray[np.int32]
-    fixed: Flags
-    frozen: int
     on: Flags
     covered: Flags
     deliveries: NDArray[np.int16]
@@ -73,39 +46,22 @@ class Air:
         passes: What there is to deliver.
         capacity: Of each RSU.
         cost: Of one slot at each RSU.
-        frozen: So many slots at the start are settled, and stay as ``fixed`` has them.
-        fixed: Whether each event is on air at each RSU in each of those slots.
     """
 
-    def __init__(
-        self,
-        passes: Passes,
-        capacity: Ints,
-        cost: Floats,
-        *,
-        frozen: int = 0,
-        fixed: Flags | None = None,
-    ) -> None:
-        events = int(passes.event.max(initial=0)) + 1
-        keys, channel = np.unique(passes.rsu * events + passes.event, return_inverse=True)
-        self.rsu, self.event = np.divmod(keys, events)
-        self.passes = len(passes.rsu)
+    def __init__(self, passes: Passes, capacity: Ints, cost: Floats) -> None:
+        channels = passes.channels()
+        self.rsu, self.event = channels.rsu, channels.event
         self.mean_slot_cost = float(cost.mean()) or 1.0
-        slots = max(int(passes.end.max(initial=0)), frozen + 1)
-        members = np.argsort(channel, kind="stable")
+        slots = int(passes.end.max(initial=1))
         self._state = _State(
-            first=np.searchsorted(channel[members], np.arange(len(keys) + 1)),
-            members=members,
-            rsu=self.rsu,
+            channels=channels,
             subscription=passes.subscription,
             start=passes.start,
             end=passes.end,
             whole=passes.whole,
             cost=cost,
             room=np.repeat(capacity.astype(np.int32)[:, None], slots, axis=1),
-            fixed=np.zeros((len(keys), 0), bool) if fixed is None else fixed[self.rsu, self.event],
-            frozen=frozen,
-            on=np.zeros((len(keys), slots), bool),
+            on=np.zeros((len(self.rsu), slots), bool),
             covered=np.zeros(passes.end.shape, bool),
             deliveries=np.zeros((passes.subscriptions, passes.end.shape[1]), np.int16),
         )
@@ -122,12 +78,8 @@ class Air:
 
     @property
     def room(self) -> NDArray[np.int32]:
-        """Each RSU's spare capacity in each slot after the frozen ones; negative if overloaded."""
+        """Each RSU's spare capacity in each slot; negative if overloaded."""
         return self._state.room
-
-    def running(self) -> Flags:
-        """Say of each channel whether it is on air in the last frozen slot."""
-        return np.asarray(self._state.fixed[:, -1:].any(axis=1))
 
     def cost(self) -> float:
         """Return the cost of all that is on air."""
@@ -160,10 +112,8 @@ class Air:
         for channel, first, last in zip(zip(rsu, event, strict=True), start, end, strict=True):
             if channel in channels:
                 channels[channel][max(first, 0) : max(last, 0)] = True
-        state = self._state
-        for number, on in enumerate(self.on):
-            rows = state.members[state.first[number] : state.first[number + 1]]
-            _recount(state, rows, on, True)
+        for number in range(len(self.on)):
+            _recount(self._state, number)
         return np.asarray((self.deliveries > 0).mean(axis=1))
 
     def sweep(self, prices: Prices, order: Ints) -> None:
@@ -173,79 +123,61 @@ class Air:
 
 @kernel
 def _sweep(state: _State, prices: Prices, order: Ints) -> None:
-    most = 0
-    for channel in order:
-        most = max(most, state.first[channel + 1] - state.first[channel])
-    size = most * state.start.shape[1]
+    size = state.start.size
     start, end, gain = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
     for channel in order:
-        rsu, on = state.rsu[channel], state.on[channel]
-        rows = state.members[state.first[channel] : state.first[channel + 1]]
-        for slot in range(state.frozen, len(on)):
-            state.room[rsu, slot] += on[slot]
-            on[slot] = False
-        for slot in range(state.frozen):
-            on[slot] = state.fixed[channel, slot]
-        # What the frozen slots deliver by themselves needs nothing more.
-        _recount(state, rows, on, state.frozen > 0)
+        rsu, on = state.channels.rsu[channel], state.on[channel]
+        if on.any():
+            for slot in range(len(on)):
+                state.room[rsu, slot] += on[slot]
+                on[slot] = False
+            _recount(state, channel)
 
-        wanted, low, high = _gather(state, prices, rows, start, end, gain)
+        wanted, low, high = _gather(state, prices, channel, start, end, gain)
         if wanted == 0:
             continue
         price = np.empty(high - low)
         for slot in range(low, high):
-            if slot < state.frozen:
-                price[slot - low] = 0.0 if on[slot] else np.inf
-            elif state.room[rsu, slot] > 0:
-                price[slot - low] = state.cost[rsu] + prices.toll[rsu, slot]
-            else:
-                price[slot - low] = state.cost[rsu] + prices.full_toll[rsu, slot]
+            toll = prices.toll if state.room[rsu, slot] > 0 else prices.full_toll
+            price[slot - low] = state.cost[rsu] + toll[rsu, slot]
         for window in range(wanted):
             start[window] -= low
             end[window] -= low
-        if state.whole:
-            cover(start[:wanted], end[:wanted], gain[:wanted], price, on[low:high])
-        else:
-            touch(start[:wanted], end[:wanted], gain[:wanted], price, on[low:high])
+        choose(start[:wanted], end[:wanted], gain[:wanted], price, on[low:high], state.whole)
 
-        used = False
-        for slot in range(state.frozen, high):
-            state.room[rsu, slot] -= on[slot]
-            used |= on[slot]
-        if used:
-            _recount(state, rows, on, True)
+        if on.any():
+            for slot in range(low, high):
+                state.room[rsu, slot] -= on[slot]
+            _recount(state, channel)
 
 
 @kernel
 def _gather(
-    state: _State, prices: Prices, rows: Ints, start: Ints, end: Ints, gain: Floats
+    state: _State, prices: Prices, channel: int, start: Ints, end: Ints, gain: Floats
 ) -> tuple[int, int, int]:
     """List a channel's windows that have a gain. Return how many, and the slots they span."""
     wanted, low, high = 0, state.on.shape[1], 0
-    for row in rows:
+    bounds, courses = state.channels.first, state.start.shape[1]
+    for row in state.channels.members[bounds[channel] : bounds[channel + 1]]:
         subscription = state.subscription[row]
-        for course in range(state.start.shape[1]):
-            share = prices.spare if state.deliveries[subscription, course] else 1.0
+        for course in range(courses):
+            share = prices.spare if state.deliveries[subscription, course] else prices.wanted
             first, last = state.start[row, course], state.end[row, course]
-            if share > 0 and first < last and not state.covered[row, course]:
+            if share > 0 and first < last:
                 start[wanted], end[wanted] = first, last
-                gain[wanted] = share * prices.value[row] * prices.worth[subscription, course]
+                gain[wanted] = share * prices.worth[subscription, course] / courses
                 low, high, wanted = min(low, first), max(high, last), wanted + 1
     return wanted, low, high
 
 
 @kernel
-def _recount(state: _State, rows: Ints, on: Flags, any_on: bool) -> None:
+def _recount(state: _State, channel: int) -> None:
     """Bring the record of a channel's covered windows up to date with what it has on air."""
-    before = np.zeros(len(on) + 1, np.int32)
-    if any_on:
-        for slot in range(len(on)):
-            before[slot + 1] = before[slot] + on[slot]
-    for row in rows:
+    before, bounds = aired_before(state.on[channel]), state.channels.first
+    for row in state.channels.members[bounds[channel] : bounds[channel + 1]]:
         count, covered = state.deliveries[state.subscription[row]], state.covered[row]
         for course in range(len(covered)):
             first, last = state.start[row, course], state.end[row, course]
-            aired = before[last] - before[first] if any_on else 0
-            now = aired > 0 and (aired == last - first or not state.whole)
+            now = delivers(before[last] - before[first], last - first, state.whole)
             count[course] += np.int16(now) - np.int16(covered[course])
             covered[course] = now

@@ -1,14 +1,37 @@
 """The best broadcasts of one event at one RSU, given what each window is worth.
 
-Both functions are exact dynamic programmes. They take windows as ``[start, end)`` and a ``price``
-for each slot, infinite where the event cannot be on air, and mark the chosen slots in ``on``.
+`cover` and `touch` are exact dynamic programmes. They take windows as ``[start, end)`` and a
+``price`` for each slot, infinite where the event cannot be on air, and mark their choice in ``on``.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scheduler.jit import kernel
-from scheduler.slots import Floats, Ints
+from scheduler.slots import Flags, Floats, Ints
+
+
+@kernel
+def choose(start: Ints, end: Ints, gain: Floats, price: Floats, on: Flags, whole: bool) -> None:
+    """Gain most from windows that need all their slots or, if not ``whole``, any one."""
+    if whole:
+        cover(start, end, gain, price, on)
+    else:
+        touch(start, end, gain, price, on)
+
+
+@kernel
+def delivers(aired: int, slots: int, whole: bool) -> bool:
+    """Say whether a window of so many slots is delivered, with so many of them on air."""
+    return aired > 0 and (aired == slots or not whole)
+
+
+@kernel
+def aired_before(on: Flags) -> Ints:
+    """Return how many slots are on air before each boundary."""
+    before = np.zeros(len(on) + 1, np.int64)
+    for slot in range(len(on)):
+        before[slot + 1] = before[slot] + on[slot]
+    return before
 
 
 @kernel
@@ -22,7 +45,7 @@ def _chain(keys: Ints, size: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def cover(start: Ints, end: Ints, gain: Floats, price: Floats, on: NDArray[np.bool_]) -> None:
+def cover(start: Ints, end: Ints, gain: Floats, price: Floats, on: Flags) -> None:
     """Gain most from windows that are on air throughout, less the price of the slots."""
     slots = len(price)
     ending, following = _chain(end, slots + 1)
@@ -72,7 +95,7 @@ def cover(start: Ints, end: Ints, gain: Floats, price: Floats, on: NDArray[np.bo
 
 
 @kernel
-def touch(start: Ints, end: Ints, gain: Floats, price: Floats, on: NDArray[np.bool_]) -> None:
+def touch(start: Ints, end: Ints, gain: Floats, price: Floats, on: Flags) -> None:
     """Gain most from windows that have any one slot on air, less the price of the slots."""
     slots = len(price)
     starting, next_starting = _chain(start, slots + 1)

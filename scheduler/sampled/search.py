@@ -7,27 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.sampled.air import Air, Prices
-from scheduler.slots import Flags, Floats, Ints
+from scheduler.slots import Floats, Ints
 
-_RISE = (0.5, 0.75, 1.0, 1.0)
-_SWEEPS = 160
-_FIRMNESS = (0.2, 0.6)
+_SWEEPS = 240
+_FIRMNESS = (0.1, 0.6)
 _IDLE_SWEEPS = 6
 """A channel that has stayed off the air for so many visits is visited only now and then."""
 _DEAREST = 20.0
 """No delivery is worth more than so many typical windows on air for it alone."""
-
-
-def fill(air: Air, values: Floats, rng: np.random.Generator) -> None:
-    """Plan quickly for what a delivery is worth at each pass.
-
-    Broadcasts that are under way choose first, since what they have cost is lost if they stop.
-    For the others the values are let in by steps, so that the best bargains come first.
-    """
-    running = air.running()
-    _improve(air, values, rng, running)
-    for share in _RISE:
-        _improve(air, values * share, rng, ~running if share < 1 else None)
 
 
 def reach(
@@ -70,15 +57,11 @@ def reach(
     return air.spans()
 
 
-def _improve(
-    air: Air, value: Floats | float, rng: np.random.Generator, channels: Flags | None = None
-) -> None:
-    """Replan some channels, or all, at true costs, within capacity."""
-    values = np.full(air.passes, value / air.deliveries.shape[1])
+def _improve(air: Air, value: float, rng: np.random.Generator) -> None:
+    """Replan every channel at true costs, within capacity."""
     free, closed = np.zeros(air.room.shape), np.full(air.room.shape, np.inf)
-    prices = Prices(values, np.ones(air.deliveries.shape, np.float32), 0.0, free, closed)
-    order = rng.permutation(len(air.rsu))
-    air.sweep(prices, order if channels is None else order[channels[order]])
+    worth = np.full(air.deliveries.shape, value, np.float32)
+    air.sweep(Prices(worth, 1.0, 0.0, free, closed), rng.permutation(len(air.rsu)))
 
 
 def _negotiate(air: Air, value: float, sweeps: int, rng: np.random.Generator) -> None:
@@ -89,16 +72,15 @@ def _negotiate(air: Air, value: float, sweeps: int, rng: np.random.Generator) ->
     while it is delivered twice. A *firmness* that grows from sweep to sweep favours the channel
     that has it, until the plan settles. Capacity has tolls that move in the same way.
     """
-    subscriptions, courses = air.deliveries.shape
-    worth = np.full((subscriptions, courses), value / 10, np.float32)
+    worth = np.full(air.deliveries.shape, value / 10, np.float32)
     toll, floor = np.zeros(air.room.shape), air.mean_slot_cost / 2
     idle = np.zeros(len(air.rsu), np.int64)
     for firmness in np.geomspace(*_FIRMNESS, sweeps):
         swing = firmness * (toll + floor)
         prices = Prices(
-            value=np.full(air.passes, (1 + firmness) / courses),
             worth=worth,
-            spare=(1 - firmness) / (1 + firmness),
+            wanted=1 + firmness,
+            spare=1 - firmness,
             toll=np.maximum(toll - swing, 0),
             full_toll=toll + swing,
         )

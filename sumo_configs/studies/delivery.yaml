@@ -1,8 +1,8 @@
 # Which plan holds in real traffic, and what does it cost beside the ideal?
-# Its traffic is all among that of under-sumo, whose store it can start from.
+# Its seeds have had no part in making the planners.
 base: tokyo
 set:
-  seed: 101
+  seed: 201
   timing: [actual, actual+10, average-speed, speed-limit, speed-limit+60, learned, live]
   algorithm: best
 vary:

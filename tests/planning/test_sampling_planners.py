@@ -68,6 +68,16 @@ def test_live_delivers_nearly_all_and_runs_with_best_alone(town):
     assert beside.results.timing.tolist() == ["paper"]
 
 
+def test_live_spends_more_to_keep_to_a_higher_reliability(town):
+    def plan(reliability):
+        settings = {"timing": "live", "algorithm": "best", "live.reliability": reliability}
+        return shares(bridge.replan(town, **settings)).iloc[0]
+
+    lax, strict = plan(0.5), plan(1)
+    assert lax.cost < strict.cost
+    assert lax.actual_full < strict.actual_full
+
+
 def test_a_second_of_contact_is_far_cheaper_than_a_whole_one(town):
     brief = shares(bridge.replan(town, algorithm="best", delivery={"rule": "contact"}))
     for timing in ("actual", "learned", "live"):

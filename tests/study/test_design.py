@@ -101,7 +101,7 @@ def test_the_later_studies_need_no_traffic_beyond_that_of_under_sumo():
         }
 
     assert set(study_presets()) == {"paper-figures", "under-sumo", "average-speed", "delivery"}
-    assert traffics("average-speed") | traffics("delivery") < traffics("under-sumo")
+    assert traffics("average-speed") < traffics("under-sumo")
 
 
 def test_the_papers_figures_need_no_sumo():

@@ -1,36 +1,16 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from bridge.city.network import load_network
 from bridge.errors import InputError
 from bridge.timing.average_speed import AverageSpeed
 from bridge.timing.history import History, from_edge_data, from_journeys
 from bridge.timing.learned import Learned
-from bridge.timing.live import Live
 from bridge.timing.paper import Paper
 from bridge.timing.settings import AverageSpeedSettings, PaperSettings, SpeedLimitSettings
 from bridge.timing.speed_limit import SpeedLimit
-from bridge.traffic.feed import Sighting
 from bridge.traffic.journeys import Journey
-from bridge.traffic.messages import Departure
-from bridge.traffic.trips import Surveyor
-from tests.roads import straight_road
-
-
-@pytest.fixture(scope="module")
-def network(tmp_path_factory):
-    """Three edges of 1 km at 20 m/s."""
-    return load_network(straight_road(tmp_path_factory.mktemp("road")))
-
-
-@pytest.fixture(scope="module")
-def trip(network):
-    """It departs at 100 s, and is in range from 200 to 800 m and from 2200 to 2800 m."""
-    rsus = pd.DataFrame({"x": [500, 2500], "y": 0, "radius": 300})
-    return Surveyor(network, rsus).trip(Departure("v", 100.0, 0, "car", ("ab", "bc", "cd"), 0.0))
 
 
 def near(expected, within=0.1):
@@ -97,16 +77,19 @@ def test_edge_data_gives_courses_with_its_mean_travel_times(trip, network, tmp_p
         from_edge_data(file, network)
 
 
-def test_live_learns_a_jam_from_the_vehicles_before(trip, network):
-    model = Live(network, signal_delay=0)
-    for number in range(40):
-        model.add(replace(trip, vehicle=str(number)))
-        for time, rsu, entered in ((110, 0, True), (140, 0, False), (440, 1, True)):
-            model.see(Sighting(time, str(number), rsu, entered))
-    vehicle, enters, _ = model.add(replace(trip, depart=1000.0))
-    model.see(Sighting(1020, "v", 0, True))
-    vehicles = np.array([vehicle])
-    assert model.expected(vehicles, 1020, 30)[0][enters] == near([1020, 1350], 6)
-    assert np.median(model.courses(vehicles, np.array([2]), 1020, 200, 1)[1]) == near(1350, 6)
-    # A vehicle that is overdue is not where it should have been, and is expected later still.
-    assert model.courses(vehicles, np.array([2]), 1500, 200, 1).min() >= 1500
+def test_learned_counts_on_no_pass_that_may_not_happen(trip, network):
+    """One is a graze, and one begins as the route ends. A short one at the start is sure."""
+    short = replace(
+        trip,
+        rsus=np.arange(4),
+        enter_at=np.array([0.0, 500, 1000, trip.edge_ends[-1] - 5]),
+        leave_at=np.array([5.0, 520, 1500, trip.edge_ends[-1]]),
+    )
+    enter, _ = Learned(History.of([], network), network, 0, seed=1).courses(short, 8, "test")
+    assert np.isnan(enter).all(axis=1).tolist() == [False, True, False, True]
+
+
+def test_learneds_courses_take_their_paces_from_every_slice_of_the_drivers(trip, network):
+    enter, _ = Learned(History.of([], network), network, 0, seed=1).courses(trip, 100, "test")
+    # 2200 m at 20 m/s, for the drivers one deviation above and below the mean.
+    assert np.quantile(enter[1], [0.16, 0.84]) - 100 == near([110 / 1.1, 110 / 0.9], 1.5)

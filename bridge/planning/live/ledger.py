@@ -7,7 +7,8 @@ import numpy as np
 from bridge.arrays import Flags, Floats, Growing, Ints, spans
 from bridge.planning.live.orders import Orders
 from bridge.planning.plan import Terms
-from bridge.timing.live import Live
+from bridge.timing.courses import sureness
+from bridge.timing.live.model import Live
 from bridge.traffic.feed import Sighting, Tick
 from bridge.traffic.subscriptions import Subscription
 
@@ -16,6 +17,8 @@ from bridge.traffic.subscriptions import Subscription
 class Chances:
     """Passes that may yet deliver an open subscription; each one's are together, in order."""
 
+    row: Ints
+    """In the ledger's passes."""
     subscription: Ints
     vehicle: Ints
     rsu: Ints
@@ -27,8 +30,12 @@ class Chances:
     enter: Floats
     """As seen if it is, and otherwise as expected."""
     leave: Floats
+    soonest: Floats
+    """This and the spreads are the model's outlook, with a column for entry and one for exit."""
     spread: Floats
-    """The standard deviations that entry and exit will have at the last moment, added up."""
+    last_spread: Floats
+    happens: Floats
+    """The chance that the vehicle is in range at all."""
     start: Floats
     """The validity of both the subscription and its event."""
     end: Floats
@@ -49,6 +56,7 @@ class Ledger:
             rsu=int,
             enter_mark=int,
             leave_mark=int,
+            sureness=float,
             enter=float,
             leave=float,
             spoilt=bool,
@@ -56,7 +64,15 @@ class Ledger:
         """Every pass, with the last estimate of it that was made in time to order for it."""
         self._terms, self._model, self._orders = terms, model, orders
         self._subscriptions = Growing(
-            vehicle=int, event=int, issued=float, expires=float, first=int, stop=int, open=bool
+            vehicle=int,
+            event=int,
+            issued=float,
+            expires=float,
+            first=int,
+            stop=int,
+            open=bool,
+            within_reach=bool,
+            delivered=bool,
         )
         self._event_numbers = {name: number for number, name in enumerate(terms.events["event"])}
         self._published = np.full((len(terms.events), 2), np.inf)
@@ -71,7 +87,7 @@ class Ledger:
             self._open(subscription)
         for sighting in tick.sightings:
             self._see(sighting)
-        self._model.notice_jams(tick.now)
+        self._model.update(tick.sightings, tick.now)
 
     def chances(self, now: float, notice: float) -> Chances:
         """Return the passes that may still deliver, for orders that take ``notice`` seconds."""
@@ -80,8 +96,8 @@ class Ledger:
         number = passes["subscription"][rows]
         vehicle, event = subscriptions["vehicle"][number], subscriptions["event"][number]
         enter_mark, leave_mark = passes["enter_mark"][rows], passes["leave_mark"][rows]
-        times, spreads = self._model.expected(np.unique(vehicle), now, notice)
-        enter, leave, rsu = times[enter_mark], times[leave_mark], passes["rsu"][rows]
+        outlook = self._model.expected(np.unique(vehicle), now, notice)
+        enter, leave, rsu = outlook.time[enter_mark], outlook.time[leave_mark], passes["rsu"][rows]
         inside = enter_mark < self._model.next_marks[vehicle]
 
         spoilt = np.isnan(enter)
@@ -96,10 +112,26 @@ class Ledger:
         passes["leave"][rows[in_time]] = leave[in_time]
 
         start, end = self._validity(number)
-        spread = spreads[enter_mark] + spreads[leave_mark]
-        columns = (number, vehicle, rsu, event, enter_mark, leave_mark, inside, enter, leave)
-        usable = ~spoilt & subscriptions["open"][number] & (leave >= start) & (enter <= end)
-        return Chances(*columns, spread, start, end).select(usable)
+        marks = np.column_stack([enter_mark, leave_mark])
+        happens = self._model.chance_to_see(enter_mark, passes["sureness"][rows])
+        valid = (leave >= start) & (outlook.soonest[enter_mark] <= end)
+        subscriptions["within_reach"][number[valid]] = True
+        return Chances(
+            *(rows, number, vehicle, rsu, event, enter_mark, leave_mark, inside, enter, leave),
+            soonest=outlook.soonest[marks],
+            spread=outlook.spread[marks],
+            last_spread=outlook.last_spread[marks],
+            happens=np.where(inside, 1.0, happens),
+            start=start,
+            end=end,
+        ).select(valid & ~spoilt & subscriptions["open"][number])
+
+    def tally(self, chances: Chances) -> tuple[int, int]:
+        """Return how many subscriptions had a pass while valid, and how many of them are missed."""
+        counted = self._subscriptions["within_reach"]
+        missed = counted & ~self._subscriptions["delivered"]
+        missed[chances.subscription] = False
+        return int(counted.sum()), int(missed.sum())
 
     def _passes_ahead(self) -> Ints:
         """Return the open subscriptions' passes that are not over, and close those with none."""
@@ -120,6 +152,7 @@ class Ledger:
             rsu=trip.rsus,
             enter_mark=enters,
             leave_mark=leaves,
+            sureness=sureness(trip),
             enter=np.nan,
             leave=np.nan,
         )
@@ -143,7 +176,6 @@ class Ledger:
         )
 
     def _see(self, sighting: Sighting) -> None:
-        self._model.see(sighting)
         time, vehicle, rsu, entered = sighting
         if entered:
             self._in_range[vehicle, rsu] = time
@@ -167,4 +199,5 @@ class Ledger:
             delivered = self._orders.aired(rsu, event, enter, leave) >= delivery.min_contact
         if delivered:
             self._subscriptions["open"][number] = False
+            self._subscriptions["delivered"][number] = True
             self.delivered[number] = rsu, enter, leave

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from bridge.arrays import Flags, Ints
+from bridge.arrays import Flags, Floats, Ints
 from bridge.planning.plan import Terms
 
 
@@ -20,6 +20,7 @@ class Orders:
         self._shape = len(terms.rsus), len(terms.events)
         self._slots: dict[int, tuple[Ints, Ints]] = {}
         self._broadcasts: dict[tuple[int, int], list[list[int]]] = {}
+        self._latest = np.zeros((2, *self._shape), np.int64)
 
     def place(self, rsus: Ints, events: Ints) -> None:
         """Order the next slot, as far as the budget goes."""
@@ -32,6 +33,7 @@ class Orders:
                 broadcasts[-1][1] += 1
             else:
                 broadcasts.append([slot, slot + 1])
+            self._latest[:, *channel] = broadcasts[-1]
         self._slots[slot] = rsus, events
         self.cost += self._terms.slot_cost[rsus].sum()
         self.next_slot += 1
@@ -43,6 +45,12 @@ class Orders:
             if later in self._slots:
                 on[(*self._slots[later], later - slot)] = True
         return on
+
+    def on_air_from(self, rsus: Ints, events: Ints, until: Floats) -> Floats:
+        """Return the earliest second from which each event can be on air without a break."""
+        start, end = self._latest[:, rsus, events] * self._terms.slot
+        earliest = self.next_slot * self._terms.slot
+        return np.where(end >= np.minimum(until, earliest), start, earliest)
 
     def aired(self, rsu: int, event: int, start: float, end: float) -> float:
         """Return for how many seconds between two times an event is on air."""

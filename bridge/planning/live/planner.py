@@ -8,33 +8,34 @@ import pandas as pd
 import scheduler
 from bridge.planning.live.ledger import Chances, Ledger
 from bridge.planning.live.orders import Orders
-from bridge.planning.live.worth import worth
+from bridge.planning.live.worth import Appraiser
 from bridge.planning.plan import BEST, Hindsight, Plan, Plans, Terms
 from bridge.planning.sampled import from_origin, needs_whole_windows, slot_windows
 from bridge.planning.windows import Stays, windows
-from bridge.seeds import stream
-from bridge.timing.live import Live
+from bridge.timing.live.model import Live
+from bridge.timing.settings import LiveSettings
 from bridge.traffic.feed import Tick
-from scheduler.sampled.air import Air, Passes
-from scheduler.sampled.search import fill
+from scheduler.sampled.passes import Passes
+from scheduler.sampled.rolling import next_slot
 
-_COURSES = 32
-_HORIZON = 160.0
+_COURSES = (16, 128)
+_WINDOWS = 120_000
+"""It samples as many courses, within those bounds, as give so many windows."""
+_HORIZON = 140.0
 """Passes that begin later than this after the slot in question do not bear on it."""
+_LEAST_DELAY = 0.2
+"""A vehicle may come with as little as this share of the delay that is expected of it."""
 _LONGEST_STAY = 3600.0
-_CROWDING_MEMORY = 300.0
 
 
 class LivePlanner:
     """`best` in closed loop. It is told of the traffic only through ticks."""
 
-    def __init__(self, terms: Terms, model: Live, margin: float, lead: float) -> None:
-        self._terms, self._model, self._margin, self._lead = terms, model, margin, lead
+    def __init__(self, terms: Terms, model: Live, margin: float, settings: LiveSettings) -> None:
+        self._terms, self._model, self._margin, self._lead = terms, model, margin, settings.lead
         self._orders = Orders(terms)
         self._ledger = Ledger(terms, model, self._orders)
-        self._crowding = (terms.capacity == 0).astype(float)
-        self._rng = stream(terms.seed, "live")
-        self._seed = int(self._rng.integers(2**62))
+        self._appraiser = Appraiser(terms, self._ledger, self._orders, margin, settings.reliability)
 
     def tick(self, tick: Tick) -> None:
         """Take in the news, and order the slots that will be too near at the next tick."""
@@ -48,19 +49,15 @@ class LivePlanner:
         terms, orders = self._terms, self._orders
         earliest = orders.next_slot * terms.slot
         chances = self._ledger.chances(now, earliest - now)
-        values = worth(chances, terms, self._crowding, earliest)
-        near = chances.enter < earliest + terms.slot + _HORIZON
+        values = self._appraiser.worth(chances)
+        soonest = chances.soonest[:, 0]
+        near = soonest + _LEAST_DELAY * (chances.enter - soonest) < earliest + terms.slot + _HORIZON
         origin = math.floor(now / terms.slot + 1e-9)
-        frozen = orders.next_slot - origin
         passes = self._sample(chances.select(near), now, origin)
-        air = Air(
-            passes, terms.capacity, terms.slot_cost, frozen=frozen, fixed=orders.since(origin)
+        values = (values * chances.happens)[near]
+        orders.place(
+            *next_slot(passes, values, terms.capacity, terms.slot_cost, orders.since(origin))
         )
-        fill(air, values[near], self._rng)
-        chosen = air.on[:, frozen]
-        orders.place(air.rsu[chosen], air.event[chosen])
-        full = air.room[:, frozen] <= 0
-        self._crowding -= math.expm1(-terms.slot / _CROWDING_MEMORY) * (full - self._crowding)
 
     def _sample(self, chances: Chances, now: float, origin: int) -> Passes:
         """Return the passes' windows in possible courses of their vehicles."""
@@ -68,7 +65,8 @@ class LivePlanner:
         vehicles, which = np.unique(chances.vehicle, return_inverse=True)
         counts = np.zeros(len(vehicles), np.int64)
         np.maximum.at(counts, which, chances.leave_mark - next_mark + 1)
-        times = self._model.courses(vehicles, counts, now, _COURSES, self._seed)
+        courses = int(np.clip(_WINDOWS / max(len(which), 1), *_COURSES))
+        times = self._model.courses(vehicles, counts, now, courses)
         offset = (np.cumsum(counts) - counts)[which] - next_mark
 
         leave = np.minimum(times[chances.leave_mark + offset], now + _LONGEST_STAY)

@@ -1,83 +1,113 @@
 """What a delivery is worth now: as much as the subscription would cost to serve later.
 
-That is little while cheap RSUs still lie ahead, so early attempts are made only where they are
-short or shared. It rises as the chances run out.
+That is little while cheap or shared RSUs lie ahead, so early attempts are made only where they
+are a bargain. It rises as the chances run out, to the *stake*: what it costs to miss altogether.
 """
 
-import numpy as np
+import math
 
-from bridge.arrays import Floats, Ints
-from bridge.planning.live.ledger import Chances
+import numpy as np
+from scipy.special import ndtr
+
+from bridge.arrays import Floats, Growing, Ints
+from bridge.planning.live.field import Attempts, Market, settle
+from bridge.planning.live.ledger import Chances, Ledger
+from bridge.planning.live.orders import Orders
 from bridge.planning.plan import Terms
 from bridge.planning.sampled import needs_whole_windows
-from scheduler.jit import kernel
 
-_PADDING = 1.2
-"""Standard deviations by which an attempt is expected to be padded at each end."""
-_BARGAIN = 0.7
-"""An attempt costs less than its expected price, since it is made only when it is cheap."""
-_SUCCESS = 0.85
-"""The chance that is allowed for an attempt to deliver."""
-_LAST_CHANCE = 10.0
-"""What a delivery is worth when no RSU is left, in typical broadcasts for one vehicle."""
-_USUAL_GAP = 300.0
-_JAM_PATIENCE = 3000.0
-"""Over a longer gap between passes lies a jam, which a vehicle may not get through in time: the
+_SHORTEST_STEP = 10.0
+_HORIZON = 1500.0
+_BLUR = (0.3, 6.0)
+"""The least and the most steps by which the field blurs the ends of a broadcast."""
+_ROUNDING = 0.3
+"""The slots that rounding adds at each end: less than half, as lucky passes are preferred."""
+_FIRST_USE = 0.05
+_SUREST = 0.99
+_USUAL_DELAY = 30.0
+_JAM_PATIENCE = 1500.0
+"""With a longer delay between passes lies a jam, which a vehicle may not get through in time: the
 chance that it does falls by a factor of e in so many seconds."""
+
 _TYPICAL_STAY = 90.0
-_COMPANY = 300.0
-"""Seconds on either side within which other vehicles show how much a channel is shared."""
+_STAKE = 1.8
+"""In typical broadcasts, while as many subscriptions are missed as the reliability allows."""
+_STAKE_RANGE = (0.5, 16.0)
+_STAKE_RESPONSE = 3
+"""The stake follows this power of the misses over those allowed, within that range."""
+_FEW = 3
+"""So many misses are counted on both sides, so that the first few do not swing the stake."""
+_STAKE_MEMORY = 100.0
 
 
-def worth(chances: Chances, terms: Terms, crowding: Floats, earliest: float) -> Floats:
-    """Return what it is worth to deliver at each pass.
+class Appraiser:
+    """Values passes, slot after slot, and moves the stake to keep to a reliability."""
 
-    Args:
-        chances: The passes.
-        terms: The RSUs' costs, and the rule to deliver by.
-        crowding: The share of the time that each RSU has lately been full.
-        earliest: The first second that can still be ordered.
-    """
-    whole = needs_whole_windows(terms)
-    rate = terms.rsus["cost"].to_numpy(float) / 60
-    stay = chances.leave - chances.enter + _PADDING * chances.spread
-    alone = rate[chances.rsu] * (terms.slot + stay * whole)
-    # With arrivals at random, this is the share of the air time that falls to each vehicle.
-    company = np.maximum(_arrival_rate(chances, len(terms.events)) * stay, 1e-6)
-    cost = _BARGAIN * alone * -np.expm1(-company) / company
-    orderable = (chances.enter >= np.maximum(earliest, chances.start)) & (
-        chances.leave <= chances.end
-    )
-    available = (1 - crowding[chances.rsu]) * orderable
-    last = _LAST_CHANCE * (rate.mean() or 1.0) * (terms.slot + _TYPICAL_STAY * whole)
-    gap = np.diff(chances.leave, append=0.0)
-    stranded = -np.expm1(-np.maximum(gap - _USUAL_GAP, 0.0) / _JAM_PATIENCE)
-    return _cost_from_next(chances.subscription, cost, available, stranded, last)
+    def __init__(
+        self, terms: Terms, ledger: Ledger, orders: Orders, margin: float, reliability: float
+    ) -> None:
+        self._terms, self._ledger, self._orders = terms, ledger, orders
+        self._margin, self._reliability = margin, reliability
+        self._step = max(terms.slot, _SHORTEST_STEP)
+        seconds = terms.slot + _TYPICAL_STAY * needs_whole_windows(terms)
+        self._typical = float(terms.slot_cost.mean() or 1.0) * seconds / terms.slot
+        self._urgency = 1.0
+        self._passes = Growing(use=float)
 
+    def worth(self, chances: Chances) -> Floats:
+        """Return what it is worth to deliver at each pass, as the next slot is ordered."""
+        terms, events = self._terms, len(self._terms.events)
+        self._passes.add(self._ledger.passes.size - self._passes.size, use=_FIRST_USE)
+        keys, channel = np.unique(chances.rsu * events + chances.event, return_inverse=True)
+        attempts = self._attempts(chances, channel)
+        market = Market(
+            step_cost=terms.slot_cost * self._step / terms.slot,
+            capacity=terms.capacity,
+            rsu_of_channel=keys // events,
+            steps=math.ceil(_HORIZON / self._step),
+            typical=self._typical,
+            stake=_STAKE * self._typical * self._urgency,
+        )
+        use = self._passes["use"][chances.row]
+        values, misses = settle(attempts, market, use)
+        self._passes["use"][chances.row] = use
+        self._steer(chances, misses)
+        return values
 
-def _arrival_rate(chances: Chances, events: int) -> Floats:
-    """Return how many other vehicles a second are expected to want each pass's channel."""
-    if not len(chances.enter):
-        return np.empty(0)
-    since_first = chances.enter - chances.enter.min()
-    place = (chances.rsu * events + chances.event) * (
-        since_first.max() + 4 * _COMPANY
-    ) + since_first
-    line = np.sort(place)
-    others = np.searchsorted(line, place + _COMPANY) - np.searchsorted(line, place - _COMPANY) - 1
-    return np.asarray(others / (2 * _COMPANY))
+    def _steer(self, chances: Chances, misses_ahead: float) -> None:
+        counted, missed = self._ledger.tally(chances)
+        excess = (missed + misses_ahead + _FEW) / ((1 - self._reliability) * counted + _FEW)
+        aim = np.clip(excess**_STAKE_RESPONSE, *_STAKE_RANGE)
+        self._urgency *= (aim / self._urgency) ** -math.expm1(-self._terms.slot / _STAKE_MEMORY)
 
+    def _attempts(self, chances: Chances, channel: Ints) -> Attempts:
+        terms, step = self._terms, self._step
+        earliest, stay = self._orders.next_slot * terms.slot, chances.leave - chances.enter
+        if terms.delivery.rule == "full":
+            padding, duty = chances.last_spread, np.ones(len(stay))
+            on_air = self._orders.on_air_from(chances.rsu, chances.event, chances.leave)
+            spare = chances.enter - np.maximum(on_air, chances.start), chances.end - chances.leave
+        else:
+            padding, seconds = np.zeros((len(stay), 2)), terms.delivery.min_contact
+            duty = np.minimum(max(seconds, terms.slot) / (stay + 2 * _ROUNDING * terms.slot), 1.0)
+            usable = np.maximum(earliest, chances.start) + seconds
+            spare = chances.leave - usable, chances.end - seconds - chances.enter
+        in_time = ndtr((np.column_stack(spare) + 1e-6) / (chances.spread + 1e-9)).prod(axis=1)
 
-@kernel
-def _cost_from_next(
-    subscription: Ints, cost: Floats, available: Floats, stranded: Floats, last: float
-) -> Floats:
-    """Work back along each route, attempting a pass wherever that beats waiting."""
-    costs, later = np.empty(len(cost)), last
-    for row in range(len(cost) - 1, -1, -1):
-        if row + 1 < len(cost) and subscription[row] != subscription[row + 1]:
-            later = last
-        later += stranded[row] * (last - later)
-        costs[row] = later
-        later -= available[row] * max(_SUCCESS * later - cost[row], 0.0)
-    return costs
+        reach = padding + self._margin + _ROUNDING * terms.slot
+        unsettled = np.maximum(chances.spread**2 - padding**2, 0.0) / step**2
+        blur = np.minimum(np.sqrt(unsettled + _BLUR[0] ** 2), _BLUR[1]).T.copy()
+        delay = np.diff(chances.leave - chances.soonest[:, 1], append=0.0)
+        return Attempts(
+            subscription=chances.subscription,
+            rsu=chances.rsu,
+            channel=channel,
+            start=(chances.enter - reach[:, 0] - earliest) / step,
+            end=(chances.leave + reach[:, 1] - earliest) / step,
+            start_blur=blur[0],
+            end_blur=blur[1],
+            padding=padding.sum(axis=1) / step,
+            duty=duty,
+            possible=_SUREST * in_time * chances.happens * (terms.capacity[chances.rsu] > 0),
+            stranded=-np.expm1(-np.maximum(delay - _USUAL_DELAY, 0.0) / _JAM_PATIENCE),
+        )

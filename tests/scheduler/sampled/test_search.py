@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from scheduler.sampled.air import Air, Passes
-from scheduler.sampled.search import fill, reach
+from scheduler.sampled.air import Air
+from scheduler.sampled.passes import Passes
+from scheduler.sampled.search import reach
 
 
 def passes(rows, start, end):
@@ -42,12 +43,3 @@ def test_capacity_and_budget_hold_however_much_is_wanted(budget):
         assert chances.mean() > 0.5
     else:
         assert 0.7 * budget <= air.cost() <= budget
-
-
-def test_frozen_slots_stay_and_a_broadcast_under_way_keeps_its_place():
-    fixed = np.zeros((1, 2, 3), bool)
-    fixed[0, 1] = True
-    sampled = passes([(0, 0, 0), (1, 0, 1), (2, 0, 0)], [[3], [0], [1]], [[5], [8], [6]])
-    air = Air(sampled, np.array([1]), np.ones(1), frozen=3, fixed=fixed)
-    fill(air, np.full(3, 20.0), np.random.default_rng(0))
-    assert np.column_stack(air.spans()).tolist() == [[0, 1, 0, 8]]

@@ -1,0 +1,51 @@
+"""What subscriptions will cost later, in cases that can be worked out on paper."""
+
+import numpy as np
+import pytest
+
+from bridge.planning.live.field import Attempts, Market, settle
+
+STAKE = 100.0
+
+
+def settled(rows, capacity=9, **columns):
+    """rows: subscription, rsu, event, start and end. A step costs 1, and there is little luck."""
+    subscription, rsu, event, start, end = np.array(rows).T.copy()
+    keys, channel = np.unique(rsu * 10 + event, return_inverse=True)
+    usual = {"start_blur": 0.3, "end_blur": 0.3, "padding": 0, "duty": 1, "possible": 1}
+    columns = {"start": start, "end": end, "stranded": 0, **usual, **columns}
+    floats = {name: np.zeros(len(rows)) + value for name, value in columns.items()}
+    attempts = Attempts(subscription, rsu, channel, **floats)
+    market = Market(np.ones(9), np.full(9, capacity), keys // 10, 50, 1.0, STAKE)
+    use = np.full(len(rows), 0.05)
+    for _ in range(30):
+        after, misses = settle(attempts, market, use)
+    return after, use, misses
+
+
+def test_a_pass_is_worth_the_cheapest_one_after_it_and_the_last_is_worth_the_stake():
+    after, use, misses = settled(
+        [(0, 0, 0, 1, 9), (0, 1, 0, 10, 12), (0, 2, 0, 20, 26), (0, 3, 0, 60, 72)]
+    )
+    assert after == pytest.approx([2, 6, 12, STAKE], abs=0.01)
+    assert use == pytest.approx([0, 1, 0, 0], abs=0.01)
+    assert misses == pytest.approx(0, abs=0.001)
+
+
+@pytest.mark.parametrize("risk", [{"possible": [1, 0.75]}, {"stranded": [0.25, 0]}])
+def test_a_pass_that_may_not_come_leaves_a_share_of_the_stake(risk):
+    after, _, misses = settled([(0, 0, 0, 1, 49), (0, 1, 0, 50, 54)], **risk)
+    assert after[0] == pytest.approx(0.75 * 4 + 0.25 * STAKE, abs=0.01)
+    assert misses == pytest.approx(0.25, abs=0.01)
+
+
+def test_a_vehicle_joins_a_longer_broadcast_that_another_needs_anyway():
+    choosing = [(0, 0, 0, 1, 5), (0, 1, 0, 10, 18)]
+    assert settled([*choosing, (1, 1, 0, 10, 18)])[1] == pytest.approx([0, 1, 1], abs=0.01)
+    assert settled([*choosing, (1, 1, 1, 10, 18)])[1] == pytest.approx([1, 0, 1], abs=0.01)
+
+
+@pytest.mark.parametrize(("capacity", "early"), [(1, 1), (2, 0)])
+def test_a_vehicle_takes_a_dearer_rsu_if_the_cheap_one_will_be_full(capacity, early):
+    _, use, _ = settled([(0, 0, 0, 1, 9), (0, 1, 0, 10, 12), (1, 1, 1, 8, 14)], capacity)
+    assert use[0] == pytest.approx(early, abs=0.05)
