@@ -16,13 +16,15 @@ from scheduler.slots import Flags, Floats, Ints
 _SWEEPS = 2
 _APPEALS = 2
 """At an RSU that is too small, so many of the losers each try what choosing first would gain."""
-_LOYALTY = 2.0
+_LOYALTY = 4.0
 """In that contest a window that has begun counts so many times. Cutting it wastes the capacity
 that it has had, and the plan that would replace it may not outlast the next replanning."""
 
 
 class _State(NamedTuple):
     channels: Channels
+    bounds: Ints
+    """RSU ``u`` has the channels from ``bounds[u]`` to ``bounds[u + 1]``."""
     subscription: Ints
     start: Slots
     end: Slots
@@ -64,7 +66,10 @@ def next_slot(
     on[:, :frozen] = ordered[channels.rsu, channels.event]
     covered = np.zeros(passes.end.shape, bool)
     value = values / passes.end.shape[1]
-    state = _State(channels, passes.subscription, passes.start, passes.end, value, on, covered)
+    bounds = np.searchsorted(channels.rsu, np.arange(len(capacity) + 1))
+    state = _State(
+        channels, bounds, passes.subscription, passes.start, passes.end, value, on, covered
+    )
 
     by_start = passes.rsu[np.argsort(passes.start.mean(axis=1), kind="stable")]
     order = by_start[np.sort(np.unique(by_start, return_index=True)[1])]
@@ -79,12 +84,8 @@ def _sweep(
     """Replan some RSUs, one after another."""
     size = state.start.size
     start, end, gain = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
-    bounds = np.zeros(len(capacity) + 1, np.int64)
-    for rsu in state.channels.rsu:
-        bounds[rsu + 1] += 1
-    bounds = np.cumsum(bounds)
     for rsu in order:
-        low, high = bounds[rsu], bounds[rsu + 1]
+        low, high = state.bounds[rsu], state.bounds[rsu + 1]
         demand = _Demand(np.zeros(high - low + 1, np.int64), start, end, gain)
         state.on[low:high, frozen:] = False
         for channel in range(low, high):

@@ -7,4 +7,4 @@ set:
   algorithm: best
 vary:
   traffic: [1, 2, 3]
-seeds: 2
+seeds: 3

@@ -23,7 +23,6 @@ _BLUR = (0.3, 6.0)
 _ROUNDING = 0.3
 """The slots that rounding adds at each end: less than half, as lucky passes are preferred."""
 _FIRST_USE = 0.05
-_SUREST = 0.99
 _USUAL_DELAY = 30.0
 _JAM_PATIENCE = 1500.0
 """With a longer delay between passes lies a jam, which a vehicle may not get through in time: the
@@ -35,6 +34,9 @@ _STAKE = 1.8
 _STAKE_RANGE = (0.5, 16.0)
 _STAKE_RESPONSE = 3
 """The stake follows this power of the misses over those allowed, within that range."""
+_TRUST = ((8.0, 16.0), (0.99, 0.75))
+"""No later pass is counted on wholly, and much less as the stake climbs through these factors:
+misses on that scale come of jams, in which the field itself is often wrong."""
 _FEW = 3
 """So many misses are counted on both sides, so that the first few do not swing the stake."""
 _STAKE_MEMORY = 100.0
@@ -93,6 +95,7 @@ class Appraiser:
             usable = np.maximum(earliest, chances.start) + seconds
             spare = chances.leave - usable, chances.end - seconds - chances.enter
         in_time = ndtr((np.column_stack(spare) + 1e-6) / (chances.spread + 1e-9)).prod(axis=1)
+        trust = np.interp(self._urgency, *_TRUST)
 
         reach = padding + self._margin + _ROUNDING * terms.slot
         unsettled = np.maximum(chances.spread**2 - padding**2, 0.0) / step**2
@@ -108,6 +111,6 @@ class Appraiser:
             end_blur=blur[1],
             padding=padding.sum(axis=1) / step,
             duty=duty,
-            possible=_SUREST * in_time * chances.happens * (terms.capacity[chances.rsu] > 0),
+            possible=trust * in_time * chances.happens * (terms.capacity[chances.rsu] > 0),
             stranded=-np.expm1(-np.maximum(delay - _USUAL_DELAY, 0.0) / _JAM_PATIENCE),
         )
