@@ -14,6 +14,10 @@ _JAM_NEVER_INSERTED = 0.01
 _USUAL_QUEUE = 10
 """A scenario that stops at a fixed time nearly always has a few vehicles about to get in."""
 _JAM_DELAY = 60.0
+_JAM_STUCK = 0.01
+_STUCK_SECONDS, _STUCK_KMH = 900.0, 10.0
+"""A vehicle is stuck if it stays so long in one range and is slower over its whole trip. A queue
+that creeps has no teleports to show for it."""
 
 
 @dataclass(frozen=True)
@@ -119,14 +123,16 @@ class Recorder:
         contacts = contacts.astype({"rsu": int, "enter": float, "leave": float})
         contacts = contacts.sort_values(["enter", "vehicle", "rsu"], ignore_index=True)
         contacts["rsu"] = self._rsus[contacts["rsu"].to_numpy()]
-        return Recording(trips, contacts, _health(trips, len(self._teleports), ending))
+        return Recording(trips, contacts, _health(trips, contacts, len(self._teleports), ending))
 
 
-def _health(trips: pd.DataFrame, teleports: int, ending: Ending) -> Health:
+def _health(trips: pd.DataFrame, contacts: pd.DataFrame, teleports: int, ending: Ending) -> Health:
     departed, arrived = len(trips), int(trips["arrive"].count())
     delay = float(trips["delay"].mean()) if departed else 0.0
     seconds = (trips["arrive"].fillna(ending.end) - trips["depart"])[trips["distance"].notna()]
     speed = 3.6 * trips["distance"].sum() / seconds.sum() if seconds.sum() > 0 else None
+    held = contacts["vehicle"][contacts["leave"] - contacts["enter"] > _STUCK_SECONDS]
+    stuck = trips["vehicle"].isin(held) & (3.6 * trips["distance"] / seconds < _STUCK_KMH)
     return Health(
         departed=departed,
         arrived=arrived,
@@ -140,5 +146,6 @@ def _health(trips: pd.DataFrame, teleports: int, ending: Ending) -> Health:
             trips["teleported"].count() > _JAM_TELEPORTED * departed
             or ending.waiting > max(_JAM_NEVER_INSERTED * departed, _USUAL_QUEUE)
             or delay > _JAM_DELAY
+            or stuck.sum() > max(_JAM_STUCK * departed, _USUAL_QUEUE)
         ),
     )

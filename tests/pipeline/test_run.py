@@ -76,6 +76,15 @@ def test_the_users_own_events_and_subscriptions(road, tmp_path):
         bridge.run(**road, overwrite=True, **own)
 
 
+@pytest.mark.parametrize(("seconds", "jammed"), [(1200, True), (300, False)])
+def test_a_queue_that_lasts_is_a_jam_though_nobody_teleports(road, tmp_path, seconds, jammed):
+    breakdown = car("v", inside=f'<stop edge="bc" endPos="600" duration="{seconds}"/>')
+    behind = "".join(car(f"w{number}", depart=5 + 5 * number) for number in range(14))
+    write_scenario(tmp_path, breakdown + behind, time_to_teleport=-1)
+    health = bridge.run(**road).health
+    assert (health.arrived, health.teleports, health.jammed) == (15, 0, jammed)
+
+
 def test_subscriptions_begin_at_the_real_departure_and_a_backlog_is_a_jam(road, tmp_path, caplog):
     flow = '<flow id="f" type="steady" begin="0" end="1" number="200" from="ab" to="cd"/>'
     write_scenario(tmp_path, flow + car("bus", depart=2, route="bc cd"), end=100)
