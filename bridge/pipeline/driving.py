@@ -20,7 +20,7 @@ from bridge.traffic.adoption import adopt, vehicle_names
 from bridge.traffic.config import RANGES_FILE, Config, copy_network, write_traffic
 from bridge.traffic.demand import draw_trips
 from bridge.traffic.messages import Departure, Ending, News
-from bridge.traffic.paths import PATHS_FILE, PathWriter
+from bridge.traffic.paths import PATHS_FILE, writing_paths
 from bridge.traffic.ranges import discs_of
 from bridge.traffic.recording import Recorder, Recording
 from bridge.traffic.routing import shortest_routes
@@ -153,8 +153,7 @@ def _follow_trace(
         paths = None
         if uses_radio(setup.scenario):
             file = stack.enter_context(atomic_path(folder / PATHS_FILE))
-            paths = PathWriter(stack.enter_context(file.open("wb")))
-            stack.callback(paths.flush)
+            paths = stack.enter_context(writing_paths(file))
         discs = discs_of(setup.rsus)
         news, distances = read_trace(trace, setup.city.network, discs, paths)
     _check_vehicles(setup, distances)

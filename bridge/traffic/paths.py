@@ -1,6 +1,7 @@
 """Where every vehicle was at every step, kept on disk because it grows with the steps."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -36,6 +37,17 @@ class Paths:
             while stream.tell() < size:
                 times, counts, vehicles, points = (np.load(stream) for _ in range(4))
                 yield vehicles, np.repeat(times, counts), points[:, 0], points[:, 1]
+
+
+@contextmanager
+def writing_paths(file: Path) -> Iterator["PathWriter"]:
+    """Open a new paths file, and see that the last steps get into it."""
+    with file.open("wb") as stream:
+        writer = PathWriter(stream)
+        try:
+            yield writer
+        finally:
+            writer.flush()
 
 
 class PathWriter:

@@ -15,7 +15,7 @@ from pathlib import Path
 from bridge.traffic.connection import connect
 from bridge.traffic.messages import Ending, Job, News
 from bridge.traffic.observer import Observer
-from bridge.traffic.paths import PATHS_FILE, PathWriter
+from bridge.traffic.paths import PATHS_FILE, writing_paths
 from bridge.usage import cpu_seconds_of_children, peak_megabytes
 
 _SECONDS_BETWEEN_NEWS = 0.1
@@ -23,10 +23,7 @@ _SECONDS_BETWEEN_NEWS = 0.1
 
 def _simulate(job: Job) -> Generator[News | Ending, None, None]:
     with contextlib.ExitStack() as stack:
-        paths = None
-        if job.paths:
-            paths = PathWriter(stack.enter_context(Path(PATHS_FILE).open("wb")))
-            stack.callback(paths.flush)
+        paths = stack.enter_context(writing_paths(Path(PATHS_FILE))) if job.paths else None
         sumo = stack.enter_context(connect(job.program, job.options))
         observer = Observer(sumo, job, paths)
         told = time.monotonic()

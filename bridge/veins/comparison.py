@@ -14,7 +14,7 @@ from bridge.delivery.intervals import EPSILON
 from bridge.delivery.radio.reception import Reception
 from bridge.errors import InputError
 from bridge.traffic.messages import Ending
-from bridge.traffic.paths import PATHS_FILE, Paths, PathWriter
+from bridge.traffic.paths import PATHS_FILE, Paths, writing_paths
 from bridge.traffic.ranges import discs_of
 from bridge.traffic.recording import Recorder
 from bridge.traffic.trace import read_trace
@@ -29,10 +29,8 @@ def judge_trace(folder: Path, project: Project) -> tuple["pd.Series[float]", pd.
     discs = discs_of(project.rsus)
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, PATHS_FILE)
-        with file.open("wb") as stream:
-            writer = PathWriter(stream)
+        with writing_paths(file) as writer:
             news, distances = read_trace(trace, None, discs, writer)
-            writer.flush()
         paths = Paths(file, tuple(departure.vehicle for departure in news.departures), project.step)
         reception = Reception(
             paths, project.rsus, project.radio, buildings=project.buildings, seed=project.seed
