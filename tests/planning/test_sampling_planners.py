@@ -85,6 +85,13 @@ def test_a_second_of_contact_is_far_cheaper_than_a_whole_one(town):
         assert brief.cost[timing, "best"] < 0.6 * shares(town).cost[timing, "best"]
 
 
+def test_live_serves_a_contact_of_several_slots_for_less_than_a_whole_one(town):
+    rule = {"rule": "contact", "min_contact": 4}
+    run = bridge.replan(town, timing="live", algorithm="best", slot=2, delivery=rule)
+    assert shares(run).actual_contact.item() > 0.95
+    assert run.results.cost.item() < shares(town).cost["live", "best"]
+
+
 def test_a_budget_binds_both(town):
     poor = bridge.replan(town, timing="learned,live", algorithm="best", budget=200)
     assert poor.results.cost.between(150, 200).all()

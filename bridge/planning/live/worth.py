@@ -83,17 +83,20 @@ class Appraiser:
         self._urgency *= (aim / self._urgency) ** -math.expm1(-self._terms.slot / _STAKE_MEMORY)
 
     def _attempts(self, chances: Chances, channel: Ints) -> Attempts:
-        terms, step = self._terms, self._step
-        earliest, stay = self._orders.next_slot * terms.slot, chances.leave - chances.enter
+        terms, step, earliest = self._terms, self._step, self._orders.next_slot * self._terms.slot
+        enter, leave, padding = chances.enter, chances.leave, chances.last_spread
+        duty, seconds = np.ones(len(enter)), terms.delivery.min_contact
         if terms.delivery.rule == "full":
-            padding, duty = chances.last_spread, np.ones(len(stay))
-            on_air = self._orders.on_air_from(chances.rsu, chances.event, chances.leave)
-            spare = chances.enter - np.maximum(on_air, chances.start), chances.end - chances.leave
+            on_air = self._orders.on_air_from(chances.rsu, chances.event, leave)
+            spare = enter - np.maximum(on_air, chances.start), chances.end - leave
         else:
-            padding, seconds = np.zeros((len(stay), 2)), terms.delivery.min_contact
-            duty = np.minimum(max(seconds, terms.slot) / (stay + 2 * _ROUNDING * terms.slot), 1.0)
-            usable = np.maximum(earliest, chances.start) + seconds
-            spare = chances.leave - usable, chances.end - seconds - chances.enter
+            enter = np.maximum(enter, np.maximum(earliest, chances.start))
+            spare = leave - enter - seconds, chances.end - enter - seconds
+            if needs_whole_windows(terms):  # The middle of the stay is aimed at.
+                enter, leave = (enter + leave - seconds) / 2, (enter + leave + seconds) / 2
+            else:
+                duty = terms.slot / np.maximum(leave - enter, terms.slot)
+                padding = np.zeros(padding.shape)
         in_time = ndtr((np.column_stack(spare) + 1e-6) / (chances.spread + 1e-9)).prod(axis=1)
         trust = np.interp(self._urgency, *_TRUST)
 
@@ -105,8 +108,8 @@ class Appraiser:
             subscription=chances.subscription,
             rsu=chances.rsu,
             channel=channel,
-            start=(chances.enter - reach[:, 0] - earliest) / step,
-            end=(chances.leave + reach[:, 1] - earliest) / step,
+            start=(enter - reach[:, 0] - earliest) / step,
+            end=(leave + reach[:, 1] - earliest) / step,
             start_blur=blur[0],
             end_blur=blur[1],
             padding=padding.sum(axis=1) / step,
