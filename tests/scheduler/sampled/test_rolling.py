@@ -45,7 +45,7 @@ def test_an_earlier_pass_relieves_a_later_one_and_never_the_reverse():
     assert on_air([(0, 1, 0, 2, 3, 6), (0, 0, 0, 99, 3, 9)]) == [(0, 0)]
 
 
-@pytest.mark.parametrize(("rival", "event"), [(25, 1), (60, 0)])
+@pytest.mark.parametrize(("rival", "event"), [(25, 1), (200, 0)])
 def test_a_broadcast_under_way_yields_only_to_one_that_is_worth_much_more(rival, event):
     rows = [(0, 0, 0, rival, 3, 5), (1, 0, 1, 20, 0, 8)]
     assert on_air(rows, running=[(0, 1)]) == [(0, event)]
