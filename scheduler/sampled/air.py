@@ -123,7 +123,9 @@ class Air:
 
 @kernel
 def _sweep(state: _State, prices: Prices, order: Ints) -> None:
-    size = state.start.size
+    bounds, size = state.channels.first, 0
+    for channel in order:
+        size = max(size, (bounds[channel + 1] - bounds[channel]) * state.start.shape[1])
     start, end, gain = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
     for channel in order:
         rsu, on = state.channels.rsu[channel], state.on[channel]
