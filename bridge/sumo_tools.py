@@ -6,18 +6,21 @@ points at an older installation; ``RSU_BRIDGE_SUMO_HOME`` chooses another SUMO o
 ``python -m bridge.sumo_tools`` installs the missing system libraries if it may.
 """
 
+import contextlib
 import ctypes
 import importlib.util
 import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from bridge.errors import ToolError
 
@@ -143,6 +146,15 @@ def _run(binary: Path, args: Sequence[str | Path], cwd: Path) -> subprocess.Comp
         require_libraries()
     how = f"was killed by signal {-done.returncode}" if done.returncode < 0 else "failed"
     raise ToolError(f"{binary.name} {how}\n{error_text(done.stderr or done.stdout)}".strip())
+
+
+def kill_group(process: "subprocess.Popen[Any]") -> None:
+    """Kill a process that was started in a session of its own, and the SUMO that it runs."""
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def error_text(output: str) -> str:

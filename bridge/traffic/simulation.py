@@ -4,7 +4,6 @@ import contextlib
 import math
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -101,11 +100,7 @@ def _worker(folder: Path) -> Iterator["subprocess.Popen[bytes]"]:
         try:
             yield worker
         finally:
-            if sys.platform == "win32":
-                worker.kill()
-            else:
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(worker.pid, signal.SIGKILL)
+            sumo_tools.kill_group(worker)
 
 
 def _failure(code: int, log: Path) -> ToolError:

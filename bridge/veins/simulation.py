@@ -1,14 +1,13 @@
 """Compiles a project's applications and runs it in OMNeT++."""
 
 import contextlib
-import os
 import re
-import signal
 import subprocess
 from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from bridge import sumo_tools
 from bridge.errors import ToolError
 from bridge.files.atomic import writing
 from bridge.veins.installation import SUMO_VARIABLE, Installation
@@ -96,5 +95,4 @@ def _process_group(
         try:
             yield process
         finally:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+            sumo_tools.kill_group(process)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from scheduler.jit import kernel
 from scheduler.sampled.channel import aired_before, choose, delivers
-from scheduler.sampled.passes import Channels, Passes, Slots
+from scheduler.sampled.passes import Channels, Passes, Slots, passes_of
 from scheduler.slots import Flags, Floats, Ints
 
 
@@ -123,9 +123,9 @@ class Air:
 
 @kernel
 def _sweep(state: _State, prices: Prices, order: Ints) -> None:
-    bounds, size = state.channels.first, 0
+    size = 0
     for channel in order:
-        size = max(size, (bounds[channel + 1] - bounds[channel]) * state.start.shape[1])
+        size = max(size, len(passes_of(state.channels, channel)) * state.start.shape[1])
     start, end, gain = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
     for channel in order:
         rsu, on = state.channels.rsu[channel], state.on[channel]
@@ -159,8 +159,8 @@ def _gather(
 ) -> tuple[int, int, int]:
     """List a channel's windows that have a gain. Return how many, and the slots they span."""
     wanted, low, high = 0, state.on.shape[1], 0
-    bounds, courses = state.channels.first, state.start.shape[1]
-    for row in state.channels.members[bounds[channel] : bounds[channel + 1]]:
+    courses = state.start.shape[1]
+    for row in passes_of(state.channels, channel):
         subscription = state.subscription[row]
         for course in range(courses):
             share = prices.spare if state.deliveries[subscription, course] else prices.wanted
@@ -175,8 +175,8 @@ def _gather(
 @kernel
 def _recount(state: _State, channel: int) -> None:
     """Bring the record of a channel's covered windows up to date with what it has on air."""
-    before, bounds = aired_before(state.on[channel]), state.channels.first
-    for row in state.channels.members[bounds[channel] : bounds[channel + 1]]:
+    before = aired_before(state.on[channel])
+    for row in passes_of(state.channels, channel):
         count, covered = state.deliveries[state.subscription[row]], state.covered[row]
         for course in range(len(covered)):
             first, last = state.start[row, course], state.end[row, course]

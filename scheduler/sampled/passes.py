@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scheduler.jit import kernel
 from scheduler.slots import Ints
 
 Slots = NDArray[np.int32]
@@ -23,6 +24,12 @@ class Channels(NamedTuple):
     first: Ints
     """Channel ``c`` has the passes ``members[first[c]:first[c + 1]]``."""
     members: Ints
+
+
+@kernel
+def passes_of(channels: Channels, channel: int) -> Ints:
+    """Return the rows of one channel's passes."""
+    return channels.members[channels.first[channel] : channels.first[channel + 1]]
 
 
 @dataclass(frozen=True)

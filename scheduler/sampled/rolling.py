@@ -7,10 +7,11 @@ a pass unless an *earlier* one delivers it, whatever is planned for the passes t
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from scheduler.jit import kernel
 from scheduler.sampled.channel import aired_before, choose, delivers
-from scheduler.sampled.passes import Channels, Passes, Slots
+from scheduler.sampled.passes import Channels, Passes, Slots, passes_of
 from scheduler.slots import Flags, Floats, Ints
 
 _SWEEPS = 2
@@ -71,8 +72,7 @@ def next_slot(
         channels, bounds, passes.subscription, passes.start, passes.end, value, on, covered
     )
 
-    by_start = passes.rsu[np.argsort(passes.start.mean(axis=1), kind="stable")]
-    order = by_start[np.sort(np.unique(by_start, return_index=True)[1])]
+    order = pd.unique(passes.rsu[np.argsort(passes.start.mean(axis=1), kind="stable")])
     _sweep(state, np.tile(order, _SWEEPS), passes.whole, frozen, cost, capacity)
     return channels.rsu[on[:, frozen]], channels.event[on[:, frozen]]
 
@@ -98,8 +98,8 @@ def _sweep(
 
 @kernel
 def _recount(state: _State, channel: int, whole: bool) -> None:
-    before, first = aired_before(state.on[channel]), state.channels.first
-    for row in state.channels.members[first[channel] : first[channel + 1]]:
+    before = aired_before(state.on[channel])
+    for row in passes_of(state.channels, channel):
         for course in range(state.start.shape[1]):
             start, end = state.start[row, course], state.end[row, course]
             state.covered[row, course] = delivers(before[end] - before[start], end - start, whole)
@@ -108,8 +108,8 @@ def _recount(state: _State, channel: int, whole: bool) -> None:
 @kernel
 def _gather(state: _State, channel: int, demand: _Demand, place: int) -> None:
     """Add a channel's windows, but for courses that are delivered by then."""
-    count, first = demand.first[place], state.channels.first
-    for row in state.channels.members[first[channel] : first[channel + 1]]:
+    count = demand.first[place]
+    for row in passes_of(state.channels, channel):
         earliest = row
         while earliest and state.subscription[earliest - 1] == state.subscription[row]:
             earliest -= 1

@@ -76,10 +76,9 @@ class LivePlanner:
         first, last = slot_windows(
             enter, leave, chances.start, chances.end, self._terms, self._margin
         )
-        subscriptions, owner = np.unique(chances.subscription, return_inverse=True)
         return Passes(
-            len(subscriptions),
-            owner,
+            int(chances.subscription.max(initial=-1)) + 1,
+            chances.subscription,
             chances.rsu,
             chances.event,
             from_origin(first, origin),
