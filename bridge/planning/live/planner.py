@@ -40,13 +40,14 @@ class LivePlanner:
         self._context, self._traffic = context, traffic
         self._margin, self._parameters = margin, parameters
         self._rsus = RsuResources(context.capacity, context.slot_cost)
-        self._committed = IndexedSlots(context, settings.lead)
-        self._subscriptions = SubscriptionState(context, traffic, self._committed)
+        self.committed = IndexedSlots(context, settings.lead)
+        """What has been ordered so far."""
+        self._subscriptions = SubscriptionState(context, traffic, self.committed)
         self._newcomers = Newcomers(context, parameters.newcomer_memory, parameters.horizon)
         self._cost_to_go = CostToGo(
             context,
             self._subscriptions,
-            self._committed,
+            self.committed,
             parameters.cost_to_go,
             margin=margin,
             reliability=settings.reliability,
@@ -66,11 +67,11 @@ class LivePlanner:
         """Take in a tick, and order the slots that will be too near at the next tick."""
         self._subscriptions.update(tick)
         if self._newcomers.any_expected(tick.now) or self._subscriptions.any_waiting(tick.now):
-            for _ in self._committed.due(tick):
+            for _ in self.committed.due(tick):
                 self._order_next_slot(tick.now)
 
     def _order_next_slot(self, now: float) -> None:
-        committed, parameters, context = self._committed, self._parameters, self._context
+        committed, parameters, context = self.committed, self._parameters, self._context
         ahead, candidates = self._subscriptions.candidates(now, committed.earliest - now)
         self._newcomers.note(ahead, now, committed.earliest)
         rewards = self._cost_to_go.after(candidates) * candidates.probability
@@ -138,5 +139,5 @@ class LivePlanner:
         missed = expected.select(~np.isin(expected.subscription, numbers))
         parts = windows(seen, context, 0.0, certain=True), windows(missed, context, 0.0)
         table = pd.concat([part.table(context) for part in parts], ignore_index=True)
-        schedule = scheduler.score(context.problem(table, demand.table), self._committed.table())
+        schedule = scheduler.score(context.problem(table, demand.table), self.committed.table())
         return Plans(table, [Plan.of(BEST, schedule, demand)], bound=None)
