@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bridge.arrays import Flags
+from bridge.arrays import Flags, Floats, Ints
 from bridge.delivery.air import OnAir, RsuEventPairs, times
 from bridge.delivery.intervals import EPSILON
 from bridge.delivery.meetings import Meetings
@@ -63,13 +63,8 @@ class Explainer:
         causes[number] = "no_capacity"
         causes[number[~air.is_blocked(pair, enter, leave)]] = "not_scheduled"
 
-        # A plan promises its windows that are most nearly covered, as far as they are.
-        span, due, until = air.clip(pair, enter, leave + EPSILON)
-        pieces = {"number": number[span], "pair": pair[span], "due": due, "until": until}
-        on_air = (until - due + EPSILON) / (leave - enter + EPSILON)[span]
-        expected = pd.DataFrame(pieces | {"on_air": on_air})[planned[number[span]]]
-        best = expected.groupby("number")["on_air"].transform("max")
-        self._blame_the_road(causes, air, expected[expected["on_air"] >= best - 1e-3])
+        promised = promises(air, number, pair, enter, leave)
+        self._blame_the_road(causes, air, promised[planned[promised["number"]]])
         if self.obstacles is not None:
             unmet = (causes == "no_rsu_in_validity") | (causes == "never_reached")
             return np.where(unmet & (self.obstacles != ""), self.obstacles, causes)
@@ -80,15 +75,7 @@ class Explainer:
         number = promised["number"].to_numpy()
         causes[number] = np.where(np.isnan(self.teleported[number]), "never_reached", "teleported")
 
-        meetings = self.meetings
-        real = {"number": meetings.subscription, "pair": meetings.pair}
-        met = promised.merge(pd.DataFrame(real).reset_index(names="meeting"))
-        meeting, (due, until) = met["meeting"].to_numpy(), times(met, "due", "until")
-        met["late"] = meetings.enter[meeting] - due
-        met["longer"] = meetings.leave[meeting] - until - met["late"]
-        met["error"] = met["late"].abs() + (met["late"] + met["longer"]).abs()
-        nearest = met.sort_values("error", kind="stable").drop_duplicates("number")
-
+        meetings, nearest = self.meetings, nearest_misses(promised, self.meetings)
         number, meeting = nearest["number"].to_numpy(), nearest["meeting"].to_numpy()
         late, longer = times(nearest, "late", "longer")
         enter, leave = meetings.enter[meeting], meetings.leave[meeting]
@@ -101,3 +88,29 @@ class Explainer:
             "stayed_longer": in_time & (longer > late),
         }
         causes[number] = np.select(list(reasons.values()), list(reasons), "came_late")
+
+
+def promises(air: OnAir, number: Ints, pair: Ints, enter: Floats, leave: Floats) -> pd.DataFrame:
+    """Return what a plan promises: each subscription's windows that are most nearly on air.
+
+    The columns are number (the subscription's) and pair, as given for each window, and due and
+    until, between which the window is on air.
+    """
+    span, due, until = air.clip(pair, enter, leave + EPSILON)
+    pieces = pd.DataFrame({"number": number[span], "pair": pair[span], "due": due, "until": until})
+    on_air = pd.Series((until - due + EPSILON) / (leave - enter + EPSILON)[span])
+    return pieces[on_air >= on_air.groupby(number[span]).transform("max") - 1e-3]
+
+
+def nearest_misses(promised: pd.DataFrame, meetings: Meetings) -> pd.DataFrame:
+    """Return, for each subscription, the one of its ``promises`` that a contact came nearest to.
+
+    The columns added are meeting, and the seconds by which that was late and lasted longer.
+    """
+    real = {"number": meetings.subscription, "pair": meetings.pair}
+    met = promised.merge(pd.DataFrame(real).reset_index(names="meeting"))
+    meeting, (due, until) = met["meeting"].to_numpy(), times(met, "due", "until")
+    met["late"] = meetings.enter[meeting] - due
+    met["longer"] = meetings.leave[meeting] - until - met["late"]
+    met["error"] = met["late"].abs() + (met["late"] + met["longer"]).abs()
+    return met.sort_values("error", kind="stable").drop_duplicates("number")
