@@ -1,0 +1,1 @@
+"""Vehicles that pass events on to each other: store-carry-forward flooding with a hop limit."""
