@@ -1,4 +1,4 @@
-"""Settle where each RSU of a layout file stands, and refuse positions that cannot be meant."""
+"""Settle where each RSU or event of a file lies, and refuse positions that cannot be meant."""
 
 from pathlib import Path
 
@@ -13,36 +13,41 @@ _AGREEMENT = 20.0
 """Metres by which x/y and lon/lat may differ: degrees written to four decimals still pass."""
 _MARGIN = 1000.0
 """Metres by which a range may miss the map: an RSU that no road passes can be meant."""
+_NOUNS = {"rsu": "RSU"}
 
 
-def locate(path: Path, rows: pd.DataFrame, network: Network, *, reach: float) -> pd.DataFrame:
+def locate(
+    path: Path, rows: pd.DataFrame, network: Network, *, reach: float, key: str = "rsu"
+) -> pd.DataFrame:
     """Return the rows with x and y in every one.
 
     Where a row has both pairs they must agree, and x and y are kept. An RSU is off the map if
     its radius, or ``reach`` metres where it has none, ends over 1 km short of the network's bounds.
+    Messages name a row by its ``key`` column.
     """
+    rows = rows.assign(what=[f"{_NOUNS.get(key, key)} {name!r}" for name in rows[key]])
     has_xy, has_degrees = _pair(path, rows, "x", "y"), _pair(path, rows, "lon", "lat")
-    refuse_rows(path, rows, ~has_xy & ~has_degrees, "RSU {rsu!r} has no position")
-    rows = rows.assign(reach=rows["radius"].fillna(reach) + _MARGIN)
+    refuse_rows(path, rows, ~has_xy & ~has_degrees, "{what} has no position")
+    rows = rows.assign(reach=rows.reindex(columns=["radius"])["radius"].fillna(reach) + _MARGIN)
     if network.projected:
         _refuse_degrees_as_metres(path, rows[~has_degrees], network)
         rows.loc[has_degrees, ["x", "y"]] = _from_degrees(path, rows[has_degrees], network)
     else:
-        cause = "RSU {rsu!r} has lon and lat, but the network has no projection; give x and y"
+        cause = "{what} has lon and lat, but the network has no projection; give x and y"
         refuse_rows(path, rows, ~has_xy, cause)
     spans = "x {:.0f} to {:.0f}, y {:.0f} to {:.0f}".format(*np.take(network.bounds, [0, 2, 1, 3]))
     off = ~_on_map(network, _xy(rows), rows)
-    cause = "RSU {rsu!r} at x {x}, y {y} is off the map, which spans " + spans
-    if off.any() and _on_map(network, _xy(rows) + network.bounds[:2], rows).all():
+    cause = "{what} at x {x}, y {y} is off the map, which spans " + spans
+    if key == "rsu" and off.any() and _on_map(network, _xy(rows) + network.bounds[:2], rows).all():
         cause += "; if these are Veins' coordinates, set layout.coordinates to veins"
     refuse_rows(path, rows, off, cause)
-    return rows
+    return rows.drop(columns="what")
 
 
 def _pair(path: Path, rows: pd.DataFrame, first: str, second: str) -> Flags:
     """Return which rows have both coordinates of a pair, and refuse a row that has one."""
     has_first, has_second = rows[first].notna(), rows[second].notna()
-    cause = f"RSU {{rsu!r}} has only one of {first} and {second}"
+    cause = f"{{what}} has only one of {first} and {second}"
     refuse_rows(path, rows, has_first != has_second, cause)
     return has_first.to_numpy()
 
@@ -52,7 +57,7 @@ def _from_degrees(path: Path, rows: pd.DataFrame, network: Network) -> Floats:
     places = _project(network, rows["lon"], rows["lat"])
     off = ~_on_map(network, places, rows)
     swapped = off & _on_map(network, _project(network, rows["lat"], rows["lon"]), rows)
-    where = "RSU {rsu!r} at lon {lon}, lat {lat}"
+    where = "{what} at lon {lon}, lat {lat}"
     refuse_rows(path, rows, swapped, where + " has its latitude and longitude swapped")
     lon, lat = network.to_lonlat(network.bounds[0::2], network.bounds[1::2])
     spans = f"lon {lon[0]:.4f} to {lon[1]:.4f}, lat {lat[0]:.4f} to {lat[1]:.4f}"

@@ -27,8 +27,8 @@ _Timing = Annotated[
     str | None,
     _text(
         "A,B",
-        "actual, average-speed, paper, speed-limit, learned, live, always-on, on-demand, or "
-        "module:name.",
+        "actual, average-speed, paper, speed-limit, learned, live, always-on, on-demand, "
+        "upstream, instant, or module:name.",
     ),
 ]
 _Algorithm = Annotated[
@@ -42,7 +42,7 @@ _Out = Annotated[Path | None, _text("DIR", "The folder for the results. Unset: a
 def run(
     scenario: Annotated[
         str | None,
-        typer.Argument(metavar="[PRESET | FILE.yaml]", help="demo (default), tokyo, tokyo-paper."),
+        typer.Argument(metavar="[PRESET | FILE.yaml]", help="demo (default), incident, tokyo, ..."),
     ] = None,
     source: _Map = None,
     traffic: Annotated[str | None, _text("1|1a|2|2a|3|city", "The pattern of trips.")] = None,

@@ -22,6 +22,7 @@ CAUSES = {
     "teleported": "SUMO teleported the vehicle, out of a jam or a collision, before it had passed",
     "never_reached": "The vehicle never came in range: it passed just outside, took another road, "
     "or was removed",
+    "detoured": "The vehicle went round the event's place, on a detour for another event",
     "frames_lost": "The event was on air where the RSU is heard, but every frame was lost",
     "run_ended": "The run ended while the vehicle was still on its way to the RSU",
     "outside_trip": "The subscription and its event were never both valid while the vehicle was "

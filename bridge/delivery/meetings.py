@@ -14,7 +14,8 @@ class Meetings:
 
     Args:
         subscriptions: subscription, vehicle, event, and the start and end of the time in which
-            both the subscription and its event are valid.
+            both the subscription and its event are valid. A contact ends, for a subscription,
+            when the event's place is reached.
         contacts: vehicle, rsu, enter and leave.
         pairs: The numbering of RSUs and events.
     """
@@ -27,6 +28,9 @@ class Meetings:
         self.subscription = table["number"].to_numpy()
         self.pair = pairs.of(table)
         self.enter, self.leave = times(table, "enter", "leave")
+        if "reached" in table:
+            reached = table["reached"].to_numpy(float)
+            self.leave = np.where(self.enter < reached, np.fmin(self.leave, reached), self.leave)
         self.start, self.end = times(table, "start", "end")
         self.is_valid = (self.enter >= self.start - EPSILON) & (self.leave <= self.end + EPSILON)
         low = np.maximum(self.enter, self.start)
@@ -34,10 +38,20 @@ class Meetings:
 
     def delivered(self, air: OnAir, rule: DeliveryRule) -> Flags:
         """Say of each subscription whether any of its contacts delivered it."""
-        covered = air.cover(self.pair, self.enter, self.leave)
-        aired = air.overlap(self.pair, *self._valid_part)
-        delivering = rule.delivers(self.is_valid, covered, aired)
+        delivering = self._delivering(air, rule)
         return np.bincount(self.subscription[delivering], minlength=self._count) > 0
+
+    def delivered_at(self, air: OnAir, rule: DeliveryRule) -> Floats:
+        """Return when each subscription was delivered, or NaN."""
+        if not rule.whole_contact:
+            return self.first_served(air, rule.seconds)
+        delivering, first = self._delivering(air, rule), np.full(self._count, np.nan)
+        np.fmin.at(first, self.subscription[delivering], self.leave[delivering])
+        return first
+
+    def _delivering(self, air: OnAir, rule: DeliveryRule) -> Flags:
+        covered = air.cover(self.pair, self.enter, self.leave)
+        return rule.delivers(self.is_valid, covered, air.overlap(self.pair, *self._valid_part))
 
     def first_served(self, air: OnAir, seconds: float) -> Floats:
         """Return when each subscription first had so many seconds on air in one contact, or NaN."""

@@ -5,6 +5,7 @@ number in the file.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bridge import limits
+from bridge.files.features import first_character, read_shapes
 from bridge.files.tables import Column, read_table, refuse_rows, table_from_records
 
 Table = Path | str | pd.DataFrame
@@ -32,6 +34,18 @@ EVENTS = (
     Column("event", aliases=(*_EVENT, "id")),
     Column("issued", "time", minimum=0, aliases=_ISSUED),
     Column("expires", "time", blank=True, minimum=0, aliases=_EXPIRES),
+)
+_optional = partial(Column, required=False, blank=True)
+POSITION = (
+    _optional("x", "number", unit="m"),
+    _optional("y", "number", unit="m"),
+    _optional("lon", "number", unit="deg", aliases=("longitude", "lng", "long", "経度", "東経")),
+    _optional("lat", "number", unit="deg", aliases=("latitude", "緯度", "北緯")),
+)
+EVENT_PLACES = (
+    _optional("edge", aliases=("edge_id",)),
+    *POSITION,
+    _optional("kmh", "number", minimum=0, unit="km/h", aliases=("km/h", "速度", "規制速度")),
 )
 SUBSCRIPTIONS = (
     Column("subscription", aliases=(*_SUBSCRIPTION, "id")),
@@ -72,8 +86,31 @@ def read_rsu_terms(table: Table) -> pd.DataFrame:
 
 def read_events(table: Table) -> pd.DataFrame:
     """Read event, issued and expires (seconds). An empty ``expires`` is never, or ``inf``."""
-    frame, name = _read(table, "events", EVENTS, key="event", most=limits.EVENTS)
+    unused = [column.name for column in EVENT_PLACES]
+    frame, name = _read(table, "events", EVENTS, key="event", most=limits.EVENTS, unused=unused)
     return _with_validity(name, frame, "event")
+
+
+def read_events_with_places(path: Path) -> pd.DataFrame:
+    """Read events with those of edge, x, y, lon, lat and kmh that any row has.
+
+    In GeoJSON, a feature's position is its point, or the middle of its line.
+    """
+    frame = read_table(path, (*EVENTS, *EVENT_PLACES), key="event", most=limits.EVENTS)
+    if first_character(path) == "{":
+        frame = frame.reindex(columns=frame.columns.union([c.name for c in POSITION], sort=False))
+        for row, shape in zip(frame.index, read_shapes(path), strict=True):
+            if shape is not None and not shape.is_empty:
+                point = (
+                    shape.interpolate(0.5, True) if "Line" in shape.geom_type else shape.centroid
+                )
+                frame.loc[row, [c.name for c in POSITION]] = [np.nan, np.nan, point.x, point.y]
+    blank = [c.name for c in EVENT_PLACES if c.name in frame and _is_blank(frame[c.name])]
+    return _with_validity(path, frame.drop(columns=blank), "event")
+
+
+def _is_blank(column: "pd.Series[Any]") -> bool:
+    return bool((column.isna() | (column == "")).all())
 
 
 def read_subscriptions(table: Table, *, need_vehicle: bool = False) -> pd.DataFrame:
@@ -86,7 +123,7 @@ def read_subscriptions(table: Table, *, need_vehicle: bool = False) -> pd.DataFr
         Column(c.name, aliases=c.aliases) if need_vehicle and c.name == "vehicle" else c
         for c in SUBSCRIPTIONS
     ]
-    frame, name = _read(table, "subscriptions", columns, key="subscription")
+    frame, name = _read(table, "subscriptions", columns, key="subscription", unused=["reached"])
     frame = frame.reindex(columns=[c.name for c in columns if c.name in frame or c.kind == "time"])
     return _with_validity(name, frame, "subscription")
 

@@ -1,26 +1,33 @@
 """Checks every plan against what really happened, and makes the tables of results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bridge.arrays import Flags, Floats
 from bridge.delivery.air import OnAir, RsuEventPairs
 from bridge.delivery.causes import Explainer
 from bridge.delivery.meetings import Meetings
 from bridge.delivery.radio.reception import Reception
 from bridge.delivery.rules import DeliveryRule, chosen_rule, delivery_rules
+from bridge.delivery.warnings import Warnings
 from bridge.pipeline.setup import Setup
 from bridge.planning.labels import Timing
-from bridge.planning.planner import Plan, Plans
-from bridge.planning.registry import knows
-from bridge.runs.format import PLAN_TABLES
+from bridge.planning.planner import Demand, Plan, Plans
+from bridge.planning.registry import entry_of, knows
+from bridge.runs.format import OPTIONAL_TABLES, PLAN_TABLES
 from bridge.timing.errors import timing_errors
+from bridge.traffic.incidents.places import places_of
+from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.obstacles import OUTSIDE_TRIP
 from bridge.traffic.recording import Recording
 from bridge.traffic.subscriptions import validity
 from bridge.usage import Stopwatch
+
+Tables = dict[str, pd.DataFrame]
 
 
 class Evaluator:
@@ -33,12 +40,12 @@ class Evaluator:
         self,
         setup: Setup,
         recording: Recording,
-        subscriptions: pd.DataFrame,
+        demand: Demand,
         radio: Reception | None,
         heard: Recording | None,
         stopwatch: Stopwatch,
     ) -> None:
-        self._scenario, self._rsus = setup.scenario, setup.rsus
+        self._scenario, self._rsus, subscriptions = setup.scenario, setup.rsus, demand.table
         self._radio, self._stopwatch = radio, stopwatch
         self._valid = validity(subscriptions, setup.events)
         self._pairs = RsuEventPairs(setup.rsus, setup.events)
@@ -48,35 +55,41 @@ class Evaluator:
             by_radio: Meetings(self._valid, contacts, self._pairs)
             for by_radio, contacts in self._contacts.items()
         }
-        teleported = recording.trips.set_index("vehicle")["teleported"]
+        self._trips = recording.trips.set_index("vehicle").reindex(subscriptions["vehicle"])
+        self._obstacles = setup.obstacles(subscriptions, recording)
         self._explainer = partial(
             Explainer,
             pd.Index(subscriptions["subscription"]),
-            subscriptions["vehicle"].map(teleported).to_numpy(float),
+            self._trips["teleported"].to_numpy(float),
             pairs=self._pairs,
-            obstacles=setup.obstacles(subscriptions, recording),
+            obstacles=self._obstacles,
         )
+        self._places, self._warnings = places_of(setup.events), None
+        if self._places and setup.scenario.simulate:
+            reached, drives = subscriptions["reached"].to_numpy(), Drives(recording.reports())
+            self._warnings = Warnings(demand.subscriptions, reached, drives, setup.detours)
 
-    def tables(self, made: Mapping[Timing, Plans]) -> dict[str, pd.DataFrame]:
+    def tables(self, made: Mapping[Timing, Plans]) -> Tables:
         """Return windows, broadcasts, outcomes, results and timing_errors."""
-        parts: dict[str, list[pd.DataFrame]] = {name: [] for name in PLAN_TABLES}
+        parts: list[Tables] = []
         for label, plans in made.items():
             rule_name = label.rule or self._scenario.delivery.rule
             rule = chosen_rule(self._scenario.delivery, rule_name)
-            parts["windows"].append(plans.windows.assign(timing=label.timing))
+            parts.append({"windows": plans.windows.assign(timing=label.timing)})
             if plans.estimates is not None:
                 named = plans.estimates.assign(rsu=self._rsus["rsu"].array[plans.estimates["rsu"]])
                 errors = timing_errors(named, self._contacts[rule.by_radio])
-                parts["timing_errors"].append(errors.assign(timing=label.timing))
+                parts.append({"timing_errors": errors.assign(timing=label.timing)})
             for plan in plans.plans:
-                names = {"timing": label.timing, "algorithm": plan.algorithm}
-                outcomes = self._outcomes(plan, plans.windows, rule)
-                result = {**label._asdict(), **self._result(plan, plans, outcomes, rule)}
+                if entry_of(label.model, plan.algorithm).uses_rsus:
+                    outcomes = self._outcomes(plan, plans.windows, rule)
+                else:
+                    outcomes = self._told_at_once(plan)
+                result = {**label._asdict(), **_result(plan, plans, outcomes, rule)}
                 result |= {"knows": knows(label.model, plan.algorithm), "rule": rule_name}
-                parts["broadcasts"].append(plan.broadcasts.assign(**names))
-                parts["outcomes"].append(outcomes.assign(**names))
-                parts["results"].append(pd.DataFrame([result]).assign(**names))
-        return {name: _joined(name, tables) for name, tables in parts.items()}
+                own = {"broadcasts": plan.broadcasts, "outcomes": outcomes}
+                parts.append(named_for(label, plan, own | {"results": pd.DataFrame([result])}))
+        return stacked(parts)
 
     def _outcomes(self, plan: Plan, windows: pd.DataFrame, rule: DeliveryRule) -> pd.DataFrame:
         air, planned = OnAir(plan.broadcasts, self._pairs), plan.predicted > 0.5
@@ -89,7 +102,7 @@ class Evaluator:
             table["contact_delay"] = (served - self._valid["start"]).round(3)
         if self._radio is not None:
             with self._stopwatch.stage("radio"):
-                first = self._radio.first(plan.broadcasts, self._valid).to_numpy()
+                first = self._radio.first(plan.broadcasts, self._valid).to_numpy(np.float64)
             table["actual_radio"] = ~np.isnan(first)
             table["radio_delay"] = (first - self._valid["start"]).round(3)
         missed = ~table[rule.column].to_numpy(bool) if self._scenario.simulate else ~planned
@@ -98,32 +111,79 @@ class Evaluator:
         causes = explainer.causes(air, windows, planned, missed)
         if rule.by_radio:
             causes[missed & meetings.delivered(air, rule)] = "frames_lost"
-        return table.assign(cause=causes)
+        causes[missed & self._detoured()] = "detoured"
+        table["cause"] = causes
+        if self._warnings is None:
+            return table
+        return self._with_warnings(
+            table, first if rule.by_radio else meetings.delivered_at(air, rule)
+        )
 
-    def _result(
-        self, plan: Plan, plans: Plans, outcomes: pd.DataFrame, rule: DeliveryRule
-    ) -> dict[str, Any]:
-        counts = outcomes.filter(regex="^(predicted|actual_)").sum()
-        delays = outcomes.filter(like="_delay")
-        return {
-            "subscriptions": len(outcomes),
-            "reachable": plans.windows["subscription"].nunique(),
-            **{str(name): round(count) for name, count in counts.items()},
-            "cost": round(plan.cost, 6),
-            "cost_per_match": _ratio(plan.cost, counts["predicted"]),
-            "cost_per_delivery": _ratio(plan.cost, counts.get(rule.column, 0)),
-            "bound": plans.bound,
-            "gap": plan.gap,
-            **{str(name): round(delay.dropna().median(), 3) for name, delay in delays.items()},
-        }
+    def _told_at_once(self, plan: Plan) -> pd.DataFrame:
+        """Return the outcomes when every subscription is delivered as it becomes valid."""
+        told = np.asarray(self._obstacles != OUTSIDE_TRIP)
+        table = self._valid[["subscription"]].assign(predicted=plan.predicted)
+        by_radio = [chosen_rule(self._scenario.delivery, "radio")] * (self._radio is not None)
+        for rule in (*delivery_rules(self._scenario.delivery).values(), *by_radio):
+            table[rule.column], table[rule.delay_column] = told, np.where(told, 0.0, np.nan)
+        table["cause"] = np.where(told, "", OUTSIDE_TRIP)
+        start = np.maximum(self._valid["start"].to_numpy(), self._trips["depart"].to_numpy())
+        return self._with_warnings(table, np.where(told, start, np.nan))
+
+    def _with_warnings(self, outcomes: pd.DataFrame, delivered: Floats) -> pd.DataFrame:
+        if self._warnings is None:
+            return outcomes
+        warnings = self._warnings.of(delivered).set_axis(outcomes.index)
+        return outcomes.assign(reached=self._valid["reached"]).join(warnings)
+
+    def _detoured(self) -> Flags:
+        """Say which subscriptions' vehicles were rerouted round the event's place."""
+        trips = self._trips
+        rerouted = trips["rerouted"].notna() if "rerouted" in trips else [False] * len(trips)
+        places = self._valid["event"].map(self._places.get)
+        ways = zip(rerouted, places, trips["route"], strict=True)
+        return np.array([turned and edge not in way.split() for turned, edge, way in ways], bool)
 
 
-def _ratio(cost: float, count: float) -> float:
-    return round(cost / count, 4) if count else np.nan
+def _result(plan: Plan, plans: Plans, outcomes: pd.DataFrame, rule: DeliveryRule) -> dict[str, Any]:
+    counts = outcomes.filter(regex="^(predicted|actual_|warned_in_time)").sum()
+    medians = outcomes.filter(regex="(_delay|warned_ahead)$")
+    return {
+        "subscriptions": len(outcomes),
+        "reachable": plans.windows["subscription"].nunique(),
+        **{str(name): round(count) for name, count in counts.items()},
+        "cost": round(plan.cost, 6),
+        "cost_per_match": ratio(plan.cost, counts["predicted"]),
+        "cost_per_delivery": ratio(plan.cost, counts.get(rule.column, 0)),
+        "bound": plans.bound,
+        "gap": plan.gap,
+        **{str(name): round(column.dropna().median(), 3) for name, column in medians.items()},
+    }
 
 
-def _joined(name: str, tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """Stack the parts of a table, with its columns in the order of the file format."""
-    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    columns = [c.name for c in PLAN_TABLES[name] if c.required or c.name in table]
-    return table.reindex(columns=columns)
+def ratio(cost: float, gain: float) -> float:
+    """Return the cost of each unit gained, or NaN if nothing was."""
+    return round(cost / gain, 4) if gain > 0 else np.nan
+
+
+def named_for(label: Timing, plan: Plan, tables: Tables) -> Tables:
+    """Return tables with the columns that say which plan they are of."""
+    names = {"timing": label.timing, "algorithm": plan.algorithm}
+    return {name: table.assign(**names) for name, table in tables.items()}
+
+
+def stacked(parts: Iterable[Tables]) -> Tables:
+    """Join the parts of each table, with its columns in the order of the file format."""
+    pieces: dict[str, list[pd.DataFrame]] = {name: [] for name in PLAN_TABLES}
+    for part in parts:
+        for name, table in part.items():
+            pieces.setdefault(name, []).append(table)
+    tables = {}
+    for name, some in pieces.items():
+        filled = [table for table in some if len(table)] or some
+        table = pd.concat(filled, ignore_index=True) if some else pd.DataFrame()
+        columns = (PLAN_TABLES | OPTIONAL_TABLES)[name]
+        tables[name] = table.reindex(
+            columns=[c.name for c in columns if c.required or c.name in table]
+        )
+    return tables

@@ -15,7 +15,7 @@ from bridge.pipeline.sources.simulated import with_settings
 from bridge.scenario.settings import Scenario
 from bridge.seeds import stream
 from bridge.traffic import journeys
-from bridge.traffic.config import CONFIG_FILE, SUMO_SEEDS
+from bridge.traffic.config import CONFIG_FILE, INCIDENTS_FILE, SUMO_SEEDS
 from bridge.traffic.sumocfg import import_sumocfg
 
 _KIND = "pilot"
@@ -75,6 +75,9 @@ def _lay_out(setup: Setup, day: int, folder: Path) -> str:
         pilot, _ = import_sumocfg(setup.sumocfg, folder)
         if setup.sumocfg != scenario.sumocfg:  # A run's copy has the run's seed added already.
             offset -= scenario.seed - Scenario().seed
+            names = (file.name for file in pilot.files("additional-files"))
+            ordinary = [name for name in names if not name.endswith(f"-{INCIDENTS_FILE}")]
+            pilot = pilot.having({"additional-files": ",".join(ordinary)})
     pilot = with_settings(pilot, scenario).reseeded(offset)
     pilot.having(_MESO if scenario.learned.mode == "meso" else {}).write()
     files = {file.name: digest(file) for file in sorted(folder.iterdir()) if file.is_file()}

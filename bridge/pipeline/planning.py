@@ -13,20 +13,20 @@ from bridge.pipeline.pilot_runs import Pilot, pilots_ahead
 from bridge.pipeline.pilots import OtherDays
 from bridge.pipeline.plugins import Plugins
 from bridge.pipeline.setup import Setup
+from bridge.planning.deadlines import Aimed
 from bridge.planning.labels import Timing, parse_label
 from bridge.planning.learned import History
 from bridge.planning.oracle import Oracle
-from bridge.planning.planner import Algorithms, Demand, PlanningContext, Plans, Resources, Strategy
+from bridge.planning.planner import Algorithms, Demand, Plans, Resources, Strategy
 from bridge.planning.registry import Entry
 from bridge.progress import Bars
 from bridge.scenario.settings import trace_of
 from bridge.traffic.messages import StepUpdate
-from bridge.traffic.observations import ObservationStream, Tick
+from bridge.traffic.observations import Tick
 from bridge.traffic.recording import Recording
-from bridge.traffic.subscriptions import subscriptions_table
 from bridge.usage import Stopwatch, usable_cores
 
-_Builder = Callable[[], Strategy | Oracle]
+Builder = Callable[[], Strategy | Oracle]
 
 
 @contextmanager
@@ -61,19 +61,22 @@ class Planning:
         self._setup, self._stopwatch = setup, stopwatch
         self._other_days = OtherDays(setup, stopwatch, bars or Bars(), pilots)
         builders = _builders(setup, plugins, self._other_days.history)
-        self._labels = list(builders)
+        self.labels = list(builders)
+        """In the order of the results."""
         self._planners: dict[Timing, Strategy | Oracle] = {}
-        self._late: dict[Timing, _Builder] = {}
+        self._late: dict[Timing, Builder] = {}
         self._ticks: list[Tick] = []
         """Those that the late planners have missed."""
         self.by_radio: dict[Timing, Strategy | Oracle] = {}
         """Planners that take their contacts from the paths, and so are fed after the traffic."""
-        self._stream = ObservationStream(
-            setup.events, setup.subscribers(), setup.scenario.slot, self._tick
-        )
+        self.in_own_traffic: dict[Timing, Builder] = {}
+        """If drivers react: the closed loops, which are left for traffic of their own."""
+        self._stream = setup.observe(self._tick)
         self._failure: Exception | None = None
         for label, (entry, build) in builders.items():
-            if entry.needs_history and any(pilot.is_started for pilot in pilots):
+            if entry.closed_loop and setup.scenario.reaction.share:
+                self.in_own_traffic[label] = build
+            elif entry.needs_history and any(pilot.is_started for pilot in pilots):
                 self._late[label] = build
             else:
                 self._add(label, build())
@@ -91,14 +94,13 @@ class Planning:
         """End the traffic, and return the subscriptions that it had."""
         self._stream.finish(recording.health.end)
         self._catch_up()
-        issued = self._stream.subscriptions
-        return Demand(issued, subscriptions_table(issued))
+        return Demand(self._stream.subscriptions, self._stream.table())
 
     def check_history(self, recording: Recording, step: float) -> list[str]:
         """Refuse to have learned from this very traffic, and return any warnings."""
         return self._other_days.check(recording, step)
 
-    def finish(self, demand: Demand, contacts: pd.DataFrame, bars: Bars) -> dict[Timing, Plans]:
+    def finish(self, demand: Demand, recording: Recording, bars: Bars) -> dict[Timing, Plans]:
         """Make the plans that could wait, and return all of them."""
         if self._failure:
             raise self._failure
@@ -108,10 +110,10 @@ class Planning:
                 update(len(plans), label.timing)
                 with self._stopwatch.stage(f"planning {label.timing}"):
                     if isinstance(planner, Oracle):
-                        plans[label] = planner.plan(demand, contacts)
+                        plans[label] = planner.plan(demand, recording)
                     else:
                         plans[label] = planner.finish(demand)
-        return {label: plans[label] for label in self._labels if label in plans}
+        return plans
 
     def _add(self, label: Timing, planner: Strategy | Oracle) -> None:
         by_radio = chosen_rule(self._setup.scenario.delivery, label.rule).by_radio
@@ -147,7 +149,7 @@ class Planning:
 
 def _builders(
     setup: Setup, plugins: Plugins, history: Callable[[], History]
-) -> dict[Timing, tuple[Entry, _Builder]]:
+) -> dict[Timing, tuple[Entry, Builder]]:
     scenario = setup.scenario
     algorithms: Algorithms = {**{name: name for name in scenario.algorithm}, **plugins.algorithms}
     entries = dict(parse_label(label, scenario.margin) for label in scenario.timing)
@@ -162,32 +164,16 @@ def _builders(
             del entries[label]
     if not (entries and algorithms):
         raise InputError("settings: timing and algorithm must each name at least one")
-    context = PlanningContext(
-        rsus=setup.rsus,
-        events=setup.events,
-        delivery=scenario.delivery,
-        slot=scenario.slot,
-        seed=scenario.seed,
-        effort=scenario.effort,
-        budget=scenario.budget,
-        time_limit=scenario.time_limit,
-    )
-    network = setup.city.network
-    return {
-        label: (
-            entry,
-            partial(
-                entry.build,
-                Resources(
-                    context.under(label.rule),
-                    algorithms,
-                    label.margin,
-                    network,
-                    scenario,
-                    history,
-                    setup.signal_files,
-                ),
-            ),
+
+    def build(label: Timing, entry: Entry) -> Strategy | Oracle:
+        context, network = setup.context.under(label.rule), setup.city.network
+        planner = entry.build(
+            Resources(
+                context, algorithms, label.margin, network, scenario, history, setup.signal_files
+            )
         )
-        for label, entry in entries.items()
-    }
+        if setup.has_places and not (entry.closed_loop or isinstance(planner, Oracle)):
+            return Aimed(planner, context.rule)
+        return planner
+
+    return {label: (entry, partial(build, label, entry)) for label, entry in entries.items()}

@@ -1,5 +1,6 @@
 """Makes the setup of a run. Whatever is wrong with the input shows here."""
 
+import logging
 from pathlib import Path
 
 import pandas as pd
@@ -15,12 +16,11 @@ from bridge.files import schemas
 from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources import source_of
 from bridge.pipeline.sources.source import Source
-from bridge.scenario.settings import Scenario, uses_radio
+from bridge.scenario.settings import Scenario, draws_places, trace_of, uses_radio
 from bridge.traffic.definitions import defined
+from bridge.traffic.incidents.places import place_listed, place_on_busy_roads
 from bridge.traffic.options import input_files
-from bridge.traffic.subscriptions import (
-    draw_events,
-)
+from bridge.traffic.subscriptions import draw_events
 
 _PAPERS_RSUS = 459
 
@@ -41,7 +41,7 @@ def prepare(scenario: Scenario) -> Setup:
         scenario,
         city,
         layout,
-        events,
+        _placed(events, scenario, source, city),
         listed,
         buildings,
         scenario.sumocfg,
@@ -81,7 +81,21 @@ def _events(scenario: Scenario, source: Source) -> pd.DataFrame:
     settings = scenario.events
     if settings.file is None:
         return draw_events(settings, source.event_times(), seed=scenario.seed)
-    events = schemas.read_events(settings.file).reset_index(drop=True)
+    events = schemas.read_events_with_places(settings.file)
     if events.empty:
         raise InputError(f"{settings.file}: it lists no events")
     return events
+
+
+def _placed(events: pd.DataFrame, scenario: Scenario, source: Source, city: City) -> pd.DataFrame:
+    """Return the events with edge, x, y and kmh, if any is to have a place."""
+    settings, timed = scenario.events, events[[column.name for column in schemas.EVENTS]]
+    if draws_places(scenario):
+        routes = source.routes(city)
+        return place_on_busy_roads(events, routes, city.network, settings.kmh, seed=scenario.seed)
+    if settings.file and events.shape != timed.shape:
+        if not trace_of(scenario):
+            return place_listed(settings.file, events, city.network).reset_index(drop=True)
+        message = "%s: its places are left out, as they need roads that SUMO drives"
+        logging.getLogger(__name__).warning(message, settings.file)
+    return timed.reset_index(drop=True)

@@ -35,7 +35,8 @@ def replan(
 ) -> Run:
     """Try other timing models and algorithms on the traffic of a finished run.
 
-    SUMO is not started, unless `learned` needs pilot runs that are not in the cache.
+    SUMO is not started, unless drivers react, which takes a simulation for each plan, or
+    `learned` needs pilot runs that are not in the cache.
 
     Args:
         run: The finished run, or its folder.

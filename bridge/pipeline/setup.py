@@ -1,6 +1,7 @@
 """Everything that a run needs before SUMO starts."""
 
 import glob
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,20 +12,28 @@ from numpy.typing import NDArray
 
 from bridge.arrays import Floats
 from bridge.city.build import City
-from bridge.conditions.model import Conditions
+from bridge.conditions.model import Conditions, Drivers
 from bridge.conditions.programs import write_programs
 from bridge.delivery.radio.frames import check_air_time
+from bridge.errors import InputError
 from bridge.files.cache import cached
+from bridge.planning.labels import parse_label
+from bridge.planning.planner import PlanningContext
 from bridge.scenario.settings import Scenario, is_generated, trace_of
 from bridge.traffic.definitions import DEMAND_OPTIONS, type_distributions
 from bridge.traffic.demand import CAR
+from bridge.traffic.incidents.approaches import Approaches
+from bridge.traffic.incidents.detours import Detours
+from bridge.traffic.observations import ObservationStream, Tick
 from bridge.traffic.obstacles import obstacles
-from bridge.traffic.omissions import unissued, unmatched, untimely
+from bridge.traffic.omissions import unissued, unmatched, untimely, unvisited
 from bridge.traffic.options import input_files
 from bridge.traffic.recording import Recording
+from bridge.traffic.routing import turn_lengths
 from bridge.traffic.subscriptions import (
     DrawnSubscribers,
     ListedSubscribers,
+    RouteSubscribers,
     Subscribers,
     matches,
     validity,
@@ -52,6 +61,42 @@ class Setup:
         radio = self.scenario.radio
         if radio.enabled:
             check_air_time(radio, int(self.rsus["capacity"].max()))
+        self._require_places()
+
+    @property
+    def has_places(self) -> bool:
+        """Whether any event lies on a road."""
+        return "edge" in self.events
+
+    @cached_property
+    def context(self) -> PlanningContext:
+        """What all plans have in common."""
+        scenario = self.scenario
+        return PlanningContext(
+            rsus=self.rsus,
+            events=self.events,
+            delivery=scenario.delivery,
+            slot=scenario.slot,
+            seed=scenario.seed,
+            effort=scenario.effort,
+            budget=scenario.budget,
+            time_limit=scenario.time_limit,
+        )
+
+    @cached_property
+    def detours(self) -> Detours:
+        """Drivers judge a detour as their first route was chosen, so only an event makes it better.
+
+        Our own routes are the shortest, and are driven at the measured speed if there is one.
+        SUMO's are the fastest at the speed limits.
+        """
+        network = self.city.network
+        if not is_generated(self.scenario):
+            return Detours(network, turn_lengths(network), network.speed)
+        metres = turn_lengths(network, (self.conditions.drivers or Drivers()).turn_penalty)
+        kmh = self.conditions.measured.kmh
+        speed = kmh / 3.6 if kmh else np.average(network.speed, weights=network.length)
+        return Detours(network, metres, np.full(len(network.edges), speed))
 
     @property
     def inputs(self) -> list[Path]:
@@ -66,9 +111,27 @@ class Setup:
         )
         return [path for path in (*files, *tables) if isinstance(path, Path)]
 
-    def subscribers(self) -> Subscribers:
+    def observe(
+        self,
+        listen: Callable[[Tick], None],
+        *,
+        coverage: RouteCoverage | None = None,
+        slot: float | None = None,
+    ) -> ObservationStream:
+        """Return a stream that issues the subscriptions, and tells ``listen`` what is known.
+
+        Unless they are given, passes go by the RSUs' discs, and ticks by the scenario's slot.
+        """
+        subscribers, approaches = self.subscribers(coverage), None
+        if self.has_places:
+            keep_passed = not isinstance(subscribers, RouteSubscribers)
+            approaches = Approaches(self.events, self.detours, keep_passed=keep_passed)
+        slot = slot or self.scenario.slot
+        return ObservationStream(self.events, subscribers, slot, listen, approaches)
+
+    def subscribers(self, coverage: RouteCoverage | None = None) -> Subscribers:
         """Return what decides the subscriptions of departing vehicles."""
-        coverage, settings = self._coverage(), self.scenario.subscriptions
+        coverage, settings = coverage or self._coverage(), self.scenario.subscriptions
         if self.listed is not None:
             return ListedSubscribers(self.listed, coverage)
         if settings.types is not None:
@@ -76,7 +139,8 @@ class Setup:
             settings = settings.model_copy(update={"types": types})
         elif is_generated(self.scenario):
             settings = settings.model_copy(update={"types": (CAR,)})
-        return DrawnSubscribers(settings, self.events, coverage, seed=self.scenario.seed)
+        kind = RouteSubscribers if settings.by == "route" else DrawnSubscribers
+        return kind(settings, self.events, coverage, seed=self.scenario.seed)
 
     def obstacles(self, issued: pd.DataFrame, recording: Recording) -> NDArray[np.object_] | None:
         """Return what stood in the way of each issued subscription, if the traffic was driven."""
@@ -89,6 +153,7 @@ class Setup:
         """Return a sentence for each thing that was asked for, and had no place in the traffic."""
         settings, trips = self.scenario.subscriptions, recording.trips
         found = [*untimely(self.events, recording)] if self.scenario.simulate else []
+        found += unvisited(self.events, recording)
         if self.listed is not None:
             found += unissued(self.listed, issued, recording)
         if settings.file is None:
@@ -110,6 +175,21 @@ class Setup:
         key = repr([version_of("rsu-bridge"), REVISIONS.get("generated"), network.digest, timing])
         folder = cached("signals", key, lambda new: write_programs(network, timing, new / name))
         return [folder / name]
+
+    def _require_places(self) -> None:
+        scenario, source = self.scenario, self.scenario.events.file or "settings"
+        users = [label for label in scenario.timing if parse_label(label)[1].needs_places]
+        users += ["subscriptions.by: route"] * (scenario.subscriptions.by == "route")
+        if users and not self.has_places:
+            raise InputError(
+                f"{source}: {users[0]} needs events with a place; give them an edge or a point in "
+                "events.file, or set events.kmh to draw them"
+            )
+        if scenario.reaction.share and not (self.has_places and self.events["kmh"].notna().any()):
+            raise InputError(
+                f"{source}: no event slows a road, so reaction.share has nothing to react to; give "
+                "them a place and a kmh in events.file, or set events.kmh to draw them"
+            )
 
     def _coverage(self) -> RouteCoverage:
         return RouteCoverage(self.city.network, self.rsus)

@@ -3,18 +3,20 @@
 import dataclasses
 import logging
 from collections.abc import Mapping
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 import scheduler
 from bridge.delivery.radio.coverage import RadioCoverage, least_frame_chance
 from bridge.delivery.radio.reception import Reception
 from bridge.errors import BridgeError
 from bridge.files.cache import digest
-from bridge.pipeline.evaluation import Evaluator
-from bridge.pipeline.planning import Planning
+from bridge.pipeline.driving import reception_of
+from bridge.pipeline.evaluation import Evaluator, Tables
+from bridge.pipeline.planning import Builder, Planning
+from bridge.pipeline.reaction import Reaction
 from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources.source import Traffic
 from bridge.planning.by_radio import plan_by_radio
@@ -28,9 +30,7 @@ from bridge.runs.run import Run
 from bridge.runs.saving import save
 from bridge.scenario.settings import uses_radio
 from bridge.traffic.messages import Ending
-from bridge.traffic.paths import PATHS_FILE, Paths
 from bridge.traffic.recording import Recording, warn_if_jammed
-from bridge.traffic.subscriptions import ListedSubscribers
 from bridge.usage import Stopwatch, peak_megabytes
 from bridge.versions import versions
 
@@ -92,37 +92,51 @@ class RunWriter:
             "trips": recording.trips,
             "contacts": recording.contacts,
         }
+        if setup.has_places:
+            tables["progress"] = recording.progress
         with self._stopwatch.stage("files"):
             if setup.buildings:
                 write_buildings(setup.buildings, folder / SUMO_FOLDER / BUILDINGS_FILE)
             save(folder, tables, self._info(planned=False))
 
-    def tables(self, sumo_folder: Path, bars: Bars) -> dict[str, pd.DataFrame]:
-        """Finish the plans and judge them. ``sumo_folder`` holds the paths for the radio."""
+    def tables(self, sumo_folder: Path, bars: Bars) -> Tables:
+        """Finish the plans and judge them.
+
+        ``sumo_folder`` holds the paths for the radio and, if drivers react, SUMO's configuration.
+        """
         setup, recording, stopwatch = self._setup, self._recording, self._stopwatch
-        plans = self._planning.finish(self._demand, recording.contacts, bars)
-        radio, heard = self._reception(sumo_folder), None
+        plans = self._planning.finish(self._demand, recording, bars)
+        if setup.scenario.reaction.share:
+            return self._react(plans, sumo_folder, bars)
+        with stopwatch.stage("radio") if uses_radio(setup.scenario) else nullcontext():
+            radio = reception_of(setup, recording, sumo_folder, self._described["traffic"]["step"])
+        heard = None
         if radio and self._planning.by_radio:
             with bars.bar("Planning for the radio"), stopwatch.stage("radio"):
                 heard, more = self._plan_by_radio(radio)
-            listed = {label: place for place, label in enumerate(setup.scenario.timing)}
             plans |= more
-            order = sorted(plans, key=lambda label: listed.get(label.timing, len(listed)))
-            plans = {label: plans[label] for label in order}
         with bars.bar("Checking delivery"), stopwatch.stage("delivery"):
-            evaluator = Evaluator(setup, recording, self._demand.table, radio, heard, stopwatch)
-            return evaluator.tables(plans)
+            evaluator = Evaluator(setup, recording, self._demand, radio, heard, stopwatch)
+            return evaluator.tables({label: plans[label] for label in self._planning.labels})
 
-    def _reception(self, sumo_folder: Path) -> Reception | None:
-        setup, scenario = self._setup, self._setup.scenario
-        if not uses_radio(scenario):
-            return None
-        vehicles = tuple(self._recording.trips["vehicle"])
-        paths = Paths(sumo_folder / PATHS_FILE, vehicles, self._described["traffic"]["step"])
-        with self._stopwatch.stage("radio"):
-            return Reception(
-                paths, setup.rsus, scenario.radio, buildings=setup.buildings, seed=scenario.seed
+    def _react(self, plans: Mapping[Timing, Plans], sumo_folder: Path, bars: Bars) -> Tables:
+        planned: dict[Timing, Plans | Builder] = {**plans, **self._planning.in_own_traffic}
+        planned = {label: planned[label] for label in self._planning.labels}
+        with self._stopwatch.stage("reaction"):
+            reaction = Reaction(self._setup, sumo_folder, self._recording, self._demand)
+            reacted = reaction.drive_all(planned, bars)
+        self._described["plan_health"] = {
+            timing: {name: dataclasses.asdict(health) for name, health in each.items()}
+            for timing, each in reacted.health.items()
+        }
+        healths = [one for each in reacted.health.values() for one in each.values()]
+        if left := max(one.unfinished for one in (self._recording.health, *healths)):
+            self.warnings.append(
+                f"Up to {left:,} vehicles had not arrived when a simulation ended, and hours_saved "
+                "counts them only until then; a later sumo.end would give them time."
             )
+            _log.warning("%s", self.warnings[-1])
+        return reacted.tables
 
     def _plan_by_radio(self, radio: Reception) -> tuple[Recording, dict[Timing, Plans]]:
         """Return the traffic with its contacts by radio, and the plans that are made for those."""
@@ -131,13 +145,12 @@ class RunWriter:
         contacts = radio.contacts(least, self._recording.health.end)
         heard = dataclasses.replace(self._recording, contacts=contacts)
         coverage = RadioCoverage(setup.city.network, setup.rsus, radio.budget, least)
+        again = dataclasses.replace(setup, listed=self._demand.table)
         return heard, plan_by_radio(
             self._planning.by_radio,
             heard,
-            ListedSubscribers(self._demand.table, coverage),
+            partial(again.observe, coverage=coverage),
             rsus=setup.rsus,
-            events=setup.events,
-            slot=scenario.slot,
             stopwatch=self._stopwatch,
         )
 

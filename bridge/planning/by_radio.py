@@ -1,6 +1,6 @@
 """Plans for the rule `radio`: the same planners, shown the radio's coverage in place of discs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -9,18 +9,15 @@ from bridge.planning.oracle import Oracle
 from bridge.planning.planner import Demand, Plans, Strategy
 from bridge.traffic.observations import ObservationStream, Tick
 from bridge.traffic.recording import Recording
-from bridge.traffic.subscriptions import Subscribers, subscriptions_table
 from bridge.usage import Stopwatch
 
 
 def plan_by_radio(
     planners: Mapping[Timing, Strategy | Oracle],
     heard: Recording,
-    subscribers: Subscribers,
+    observe: Callable[[Callable[[Tick], None]], ObservationStream],
     *,
     rsus: pd.DataFrame,
-    events: pd.DataFrame,
-    slot: float,
     stopwatch: Stopwatch,
 ) -> dict[Timing, Plans]:
     """Replay the traffic slot by slot, so that no planner knows more than in a running one.
@@ -28,10 +25,8 @@ def plan_by_radio(
     Args:
         planners: None has been told anything yet.
         heard: The traffic, with its contacts by radio.
-        subscribers: Issues the run's subscriptions again, with their passes by radio.
+        observe: Makes a stream that issues the run's subscriptions again, with passes by radio.
         rsus: The layout.
-        events: The events.
-        slot: Seconds to a slot.
         stopwatch: Is told what each planner takes.
     """
 
@@ -41,15 +36,15 @@ def plan_by_radio(
                 with stopwatch.stage(f"planning {label.timing}"):
                     planner.tick(tick)
 
-    stream = ObservationStream(events, subscribers, slot, listen)
+    stream = observe(listen)
     stream.add(heard.replay(pd.Index(rsus["rsu"])))
     stream.finish(heard.health.end)
-    demand = Demand(stream.subscriptions, subscriptions_table(stream.subscriptions))
+    demand = Demand(stream.subscriptions, stream.table())
     plans = {}
     for label, planner in planners.items():
         with stopwatch.stage(f"planning {label.timing}"):
             plans[label] = (
-                planner.plan(demand, heard.contacts)
+                planner.plan(demand, heard)
                 if isinstance(planner, Oracle)
                 else planner.finish(demand)
             )

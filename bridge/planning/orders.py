@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
 from bridge.arrays import Ints
-from bridge.planning.planner import PlanningContext
+from bridge.planning.planner import PlanningContext, Strategy
 from bridge.traffic.observations import Tick
 
 
@@ -21,6 +22,14 @@ class CommittedSlots:
         self.broadcasts: dict[tuple[int, int], list[list[int]]] = {}
         """The first slot and the end of each broadcast, by RSU and event, in order of time."""
         self._context, self._lead = context, lead
+
+    @classmethod
+    def of(cls, broadcasts: pd.DataFrame, context: PlanningContext) -> Self:
+        """Return the slots of a finished plan."""
+        slots = cls(context, 0.0)
+        for rsu, event, *span in sorted(np.column_stack(context.slots(broadcasts)).tolist()):
+            slots.broadcasts.setdefault((rsu, event), []).append(span)
+        return slots
 
     def due(self, tick: Tick) -> Iterator[int]:
         """Yield the slots that will be within the lead at the next tick; ``place`` each in turn."""
@@ -65,3 +74,12 @@ class CommittedSlots:
         rows = [(*pair, *span) for pair, spans in self.broadcasts.items() for span in spans]
         rsu, event, start, end = np.array(sorted(rows), np.int64).reshape(-1, 4).T
         return self._context.broadcasts(rsu, event, start, end)
+
+
+@runtime_checkable
+class Committing(Strategy, Protocol):
+    """A planner that orders as the traffic goes."""
+
+    @property
+    def committed(self) -> CommittedSlots:
+        """What it has ordered so far."""

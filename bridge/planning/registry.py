@@ -47,6 +47,10 @@ class Profile:
     takes_margin: bool = True
     needs_history: bool = False
     """Whether it learns from other days."""
+    needs_places: bool = False
+    """Whether it has a use only for events that lie on a road."""
+    uses_rsus: bool = True
+    """If not, it is a reference that tells everyone at once, and is no plan to choose."""
     from_paper: bool = False
     prediction: str = ""
     """What its `predicted` means, to follow its name, if not the windows that are on air."""
@@ -151,6 +155,20 @@ def _live(given: "Resources") -> "Strategy":
     return LivePlanner.of(given)
 
 
+def _upstream(given: "Resources") -> "Strategy":
+    from bridge.planning.closed_loop.runner import ClosedLoop
+    from bridge.planning.upstream import Upstream
+
+    planner = Upstream(given.network, given.context.rsus, given.context.events)
+    return ClosedLoop(planner, given.context, given.settings.live.lead)
+
+
+def _instant(given: "Resources") -> "Strategy":
+    from bridge.planning.instant import Instant
+
+    return Instant(given.context)
+
+
 PLANNERS = {
     "actual": Entry("plans from the real contacts", "#3d4854", build=_actual, hindsight=True),
     "average-speed": Entry(
@@ -178,6 +196,23 @@ PLANNERS = {
     ),
     "on-demand": for_import_path(
         "bridge.planning.baselines:OnDemand", "broadcasts once an RSU sees a subscriber", "#882255"
+    ),
+    "upstream": Entry(
+        "keeps an event on air at its place and just before it",
+        "#e69f00",
+        build=_upstream,
+        closed_loop=True,
+        takes_margin=False,
+        needs_places=True,
+        prediction=_OWN_COUNT,
+    ),
+    "instant": Entry(
+        "tells every subscriber at once, as a mobile network would",
+        "#332288",
+        build=_instant,
+        closed_loop=True,
+        takes_margin=False,
+        uses_rsus=False,
     ),
 }
 

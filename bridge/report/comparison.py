@@ -34,6 +34,8 @@ class Comparison:
     """The one that the plans were made for, and then the others."""
     alone: bool = True
     """Whether the run has no plans for another rule, with which these must share the page."""
+    references: Sequence[Result] = ()
+    """What the run has besides plans: `instant`, which uses no RSU."""
 
     @classmethod
     def of(cls, run: Run) -> Self:
@@ -43,16 +45,17 @@ class Comparison:
     @classmethod
     def by_rule(cls, run: Run) -> list[Self]:
         """Return a comparison for each rule that has plans, with the run's own rule first."""
-        plans, scenario = results_of(run), run.scenario
+        results, scenario = results_of(run), run.scenario
+        plans = [one for one in results if one.entry.uses_rsus]
+        references = [one for one in results if not one.entry.uses_rsus]
         total, comparisons = plans[0].row["subscriptions"], []
         for name in dict.fromkeys([scenario.delivery.rule, *RULE_NAMES]):
             if own := [plan for plan in plans if plan.rule == name]:
                 rule = chosen_rule(scenario.delivery, name)
                 others = [one for one in delivery_rules(scenario.delivery).values() if one != rule]
                 alone = len(own) == len(plans)
-                comparisons.append(
-                    cls(own, total, scenario.simulate, scenario.budget, (rule, *others), alone)
-                )
+                given = scenario.simulate, scenario.budget, (rule, *others)
+                comparisons.append(cls(own, total, *given, alone, references))
         return comparisons
 
     @property
@@ -174,8 +177,8 @@ class Comparison:
 
 def _choose(plans: Sequence[Result]) -> Result:
     """Return the cheapest of the plans that deliver nearly the most."""
-    most = max(plan.delivered for plan in plans)
-    good = (plan for plan in plans if plan.delivered >= NEARLY * most)
+    most = max(plan.useful for plan in plans)
+    good = (plan for plan in plans if plan.useful >= NEARLY * most)
     return min(good, key=lambda plan: (plan.cost, -plan.delivered))
 
 

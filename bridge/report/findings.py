@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from bridge.delivery.causes import CAUSES
+from bridge.report import warnings
 from bridge.report.comparison import Comparison
 from bridge.report.result import Result
 from bridge.report.words import counted, number, percent
@@ -30,6 +31,8 @@ def finding(comparison: Comparison) -> Statement:
             "No subscriptions were issued, so there was nothing to deliver.",
             "Check that vehicles departed, and the settings under `subscriptions`.",
         )
+    if plan.located:
+        return Statement(*warnings.verdict(comparison))
     subject = "The paper's plan" if comparison.paper else f"The plan {plan.name}"
     if plan.entry.hindsight:
         subject = f"With hindsight, {plan.algorithm}"

@@ -29,6 +29,14 @@ class Result:
     """How many misses each cause had, commonest first."""
     rule: str = "full"
     """The delivery rule that it was made for."""
+    located: int = 0
+    """How many of the subscriptions are to an event on the vehicle's route."""
+
+    @property
+    def useful(self) -> int:
+        """The deliveries that it is judged by: of warnings, those before the last turn."""
+        all_located = self.located and self.located == self.row["subscriptions"]
+        return int(self.row["warned_in_time"]) if all_located else self.delivered
 
     @property
     def name(self) -> str:
@@ -69,6 +77,7 @@ def results_of(run: Run) -> list[Result]:
         scenario = run.scenario
         return chosen_rule(scenario.delivery, rule).column if scenario.simulate else "predicted"
 
+    located = run.outcomes.reindex(columns=["warned_in_time"]).count().item() // len(run.results)
     table = run.results.astype(object).where(run.results.notna(), None)
     return [
         Result(
@@ -82,6 +91,7 @@ def results_of(run: Run) -> list[Result]:
             row={str(name): cell for name, cell in row.items()},
             causes=causes[row["timing"], row["algorithm"]],
             rule=row["rule"],
+            located=located,
         )
         for row in table.to_dict("records")
     ]

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bridge.report import warnings
 from bridge.report.advice import all_advice
 from bridge.report.comparison import Comparison
 from bridge.report.conditions import driving_of
@@ -49,7 +50,10 @@ def print_summary(run: Run) -> None:
     state(finding(comparison))
     if advice := all_advice(comparisons):
         say()
-        for part in _tables(comparisons, console):
+        located = comparison.headline.located
+        if located:
+            console.print(_warnings_table(comparisons, console))
+        for part in _tables(comparisons, console) if located < comparison.subscriptions else ():
             console.print(part)
         if (shown := sum(len(one.featured) for one in comparisons)) < len(plans):
             say(f"{shown} of {len(plans)} plans; results.csv has the rest.", "dim")
@@ -58,16 +62,30 @@ def print_summary(run: Run) -> None:
             state(statement)
         if comparison.alone:
             say(headroom(comparison).verdict)
+    for plan in () if comparison.headline.located else comparison.references:
+        say(f"{plan.name} reaches {percent(plan.delivered, comparison.subscriptions)} with no RSU.")
     for plan in plans:
         if (count := plan.row.get("actual_veins")) is not None:
             say(f"In Veins, {plan.name} delivered {percent(count, comparison.subscriptions)}.")
     say()
-    say(f"Traffic: {run.health.summary() if comparison.simulated else 'not driven'}.")
+    whose = "Traffic with no warnings" if run.scenario.reaction.share else "Traffic"
+    say(f"{whose}: {run.health.summary() if comparison.simulated else 'not driven'}.")
     if driving := driving_of(run):
         say(driving.summary)
     if run.health.jammed:
         say(f"The traffic jammed. {JAMMED}", "bold red")
     say(f"Report: {run.folder / REPORT_FILE}", whole=True)
+
+
+def _warnings_table(comparisons: Sequence[Comparison], console: Console) -> Table:
+    roles = {plan: role for one in comparisons for plan, role in one.roles.items()}
+    table = Table("", "Plan", box=None, pad_edge=False, header_style="bold")
+    for measure in warnings.measures(comparisons[0].headline):
+        table.add_column(measure.heading, justify="right", no_wrap=True)
+    for plan in warnings.rows(comparisons):
+        row = roles.get(plan, ""), plan.name, *warnings.cells(plan)
+        table.add_row(*(_text(cell, console) for cell in row), style=_ROLE_STYLES.get(row[0]))
+    return table
 
 
 def _tables(comparisons: Sequence[Comparison], console: Console) -> Iterator[Table | Text]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
+import pandas as pd
 
 from bridge.arrays import Floats
 from bridge.city.build import City
@@ -13,7 +14,7 @@ from bridge.city.zones import build_zones
 from bridge.files.xml import iter_elements, write_xml
 from bridge.runs.format import BUILDINGS_FILE, SUMO_FOLDER
 from bridge.runs.run import Run
-from bridge.traffic.recording import Recording
+from bridge.traffic.recording import Health, Recording
 
 
 def city_of(run: Run) -> City:
@@ -32,9 +33,27 @@ def city_of(run: Run) -> City:
     )
 
 
-def recording_of(run: Run) -> Recording:
-    """Return a run's traffic."""
-    return Recording(run.trips, run.contacts, run.health)
+def recording_of(run: Run, timing: str = "", algorithm: str = "") -> Recording:
+    """Return a run's traffic or, if drivers react and a plan is named, that plan's own."""
+    if not (timing and run.scenario.reaction.share):
+        return Recording(run.trips, run.contacts, run.health, run.progress)
+    trips, contacts = (
+        _of(table, timing, algorithm) for table in (run.plan_trips, run.plan_contacts)
+    )
+    return Recording(trips, contacts, Health(**run.info["plan_health"][timing][algorithm]))
+
+
+def subscriptions_of(run: Run, timing: str, algorithm: str) -> pd.DataFrame:
+    """Return a run's subscriptions, with when each place was reached under one plan."""
+    if "reached" not in run.outcomes:
+        return run.subscriptions
+    reached = _of(run.outcomes, timing, algorithm).set_index("subscription")["reached"]
+    return run.subscriptions.assign(reached=run.subscriptions["subscription"].map(reached))
+
+
+def _of(table: pd.DataFrame, timing: str, algorithm: str) -> pd.DataFrame:
+    rows = table[(table["timing"] == timing) & (table["algorithm"] == algorithm)]
+    return rows.drop(columns=["timing", "algorithm"]).reset_index(drop=True)
 
 
 def buildings_of(run: Run) -> list[Floats] | None:

@@ -38,8 +38,8 @@ TRAFFIC_TABLES: dict[str, list[Column]] = {
         *schemas.RSU_TERMS[1:],
         *_optional("number", "lon lat"),
     ],
-    "events": [*schemas.EVENTS],
-    "subscriptions": [*schemas.SUBSCRIPTIONS],
+    "events": [*schemas.EVENTS, *_optional("text", "edge"), *_optional("number", "x y kmh")],
+    "subscriptions": [*schemas.SUBSCRIPTIONS, *_optional("number", "reached")],
     "trips": [
         Column("vehicle"),
         Column("type", blank=True),
@@ -64,6 +64,8 @@ PLAN_TABLES: dict[str, list[Column]] = {
         *_optional("number", "contact_delay"),
         *_optional("boolean", "actual_radio"),
         *_optional("number", "radio_delay"),
+        *_optional("number", "reached warned_ahead"),
+        *_optional("boolean", "warned_in_time"),
         *_optional("boolean", "actual_veins"),
     ],
     "results": [
@@ -79,6 +81,10 @@ PLAN_TABLES: dict[str, list[Column]] = {
         *_optional("number", "contact_delay"),
         *_optional("integer", "actual_radio"),
         *_optional("number", "radio_delay"),
+        *_optional("integer", "warned_in_time"),
+        *_optional("number", "warned_ahead"),
+        *_optional("integer", "rerouted"),
+        *_optional("number", "hours_saved cost_per_hour_saved"),
         *_optional("integer", "actual_veins"),
     ],
     "timing_errors": [
@@ -91,4 +97,22 @@ PLAN_TABLES: dict[str, list[Column]] = {
 }
 
 TABLES = TRAFFIC_TABLES | PLAN_TABLES
-FILES = (INFO_FILE, INDEX_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES), "rsus.geojson")
+
+OPTIONAL_TABLES: dict[str, list[Column]] = {
+    "progress": [
+        Column("report", "integer"),
+        *_columns("text", "vehicle edge"),
+        *_columns("number", "time distance"),
+    ],
+    "plan_trips": [*_PLAN, *TRAFFIC_TABLES["trips"], *_optional("number", "rerouted")],
+    "plan_contacts": [*_PLAN, *TRAFFIC_TABLES["contacts"]],
+}
+"""The first is written if events have a place, and the others if drivers react."""
+
+FILES = (
+    INFO_FILE,
+    INDEX_FILE,
+    REPORT_FILE,
+    *(f"{name}.csv" for name in TABLES | OPTIONAL_TABLES),
+    "rsus.geojson",
+)

@@ -19,7 +19,7 @@ from bridge.files.cache import digest
 from bridge.files.schemas import refuse_unknown
 from bridge.files.tables import read_table
 from bridge.files.xml import iter_elements
-from bridge.runs.format import FORMAT, INDEX_FILE, SUMO_FOLDER, TABLES
+from bridge.runs.format import FORMAT, INDEX_FILE, OPTIONAL_TABLES, SUMO_FOLDER, TABLES
 from bridge.runs.stored import read_versioned
 from bridge.traffic.config import RANGES_FILE
 from bridge.traffic.paths import PATHS_FILE
@@ -38,9 +38,14 @@ _SORTED_BY = {
     "broadcasts": ["timing", "algorithm", "rsu", "event", "start"],
     "outcomes": ["timing", "algorithm", "subscription"],
     "timing_errors": ["timing", "distance"],
+    "progress": ["report"],
+    "plan_trips": ["timing", "algorithm", "depart", "vehicle"],
+    "plan_contacts": ["timing", "algorithm", "enter", "vehicle", "rsu", "leave"],
 }
 _BY_NAME = {("contacts", "vehicle"), ("broadcasts", "event")}
 """Where ids are sorted as text, as their writers do, rather than by their own table."""
+_UNCHECKED = {("plan_trips", "vehicle"), ("plan_contacts", "vehicle")}
+"""A plan's traffic may have room for vehicles that never departed in the run's own."""
 
 
 def read_index(folder: Path) -> dict[str, Any] | None:
@@ -84,12 +89,15 @@ class Index:
         """Return a table, checked and in order, given a way to get the ``other`` ones."""
         path, own = self._folder / f"{name}.csv", _defined_by(name)
         key = _SORTED_BY[name] if name == "outcomes" else own
-        table = read_table(path, TABLES[name], key=key)
+        columns = (TABLES | OPTIONAL_TABLES)[name]
+        if name in OPTIONAL_TABLES and not (name in self._rows or path.exists()):
+            return pd.DataFrame(columns=[column.name for column in columns])
+        table = read_table(path, columns, key=key)
         order = {}
         for column in (column for column in _DEFINED_IN if column in table):
             if column in own:
                 order[column] = self._ids.get(column) or self._first_order(column, table, other)
-            else:
+            elif (name, column) not in _UNCHECKED:
                 order[column] = other(_DEFINED_IN[column])[column].unique().tolist()
                 refuse_unknown(path, table, column, order[column], f"{_DEFINED_IN[column]}.csv")
         if name == "trips":

@@ -72,6 +72,9 @@ class Run:
     outcomes = _Table("Whether each plan delivered each subscription, and why not.")
     results = _Table("One row for each plan: a timing model and an algorithm.")
     timing_errors = _Table("Each model's errors against the distance driven.")
+    progress = _Table("How far, and when, the vehicles bound for an event's place had come.")
+    plan_trips = _Table("If drivers react, the trips of each plan's own traffic.")
+    plan_contacts = _Table("If drivers react, the contacts of each plan's own traffic.")
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)

@@ -44,6 +44,7 @@ from bridge.traffic.settings import (
     DemandSettings,
     EventSettings,
     Pattern,
+    ReactionSettings,
     SubscriptionSettings,
     SumoSettings,
 )
@@ -118,6 +119,7 @@ class Scenario(Section):
     sumo: SumoSettings = SumoSettings()
     events: EventSettings = EventSettings()
     subscriptions: SubscriptionSettings = SubscriptionSettings()
+    reaction: ReactionSettings = ReactionSettings()
     average_speed: AverageSpeedSettings = AverageSpeedSettings()
     paper: PaperSettings = PaperSettings()
     speed_limit: SpeedLimitSettings = SpeedLimitSettings()
@@ -146,6 +148,22 @@ class Scenario(Section):
                     f"{self.radio.frame_rate_hz:g} frames a second, set that to "
                     f"{math.ceil(1000 / self.radio.frame_rate_hz) / 1000:g} or more"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _places_fit(self) -> Self:
+        entries = {timing.model: entry for timing, entry in map(parse_label, self.timing)}
+        if entries and not any(entry.uses_rsus for entry in entries.values()):
+            raise ValueError(f"{next(iter(entries))} is a reference: add a planner to compare")
+        if trace_of(self) and (draws_places(self) or self.subscriptions.by == "route"):
+            raise ValueError("events with a place need roads that SUMO drives, and not a trace")
+        if self.reaction.share and (trace_of(self) or not self.simulate):
+            raise ValueError("reaction.share needs SUMO to drive: a trace or a plan cannot turn")
+        if self.reaction.share and _plans_by_radio(self.timing, self.delivery):
+            raise ValueError(
+                "drivers cannot react under the rule radio, which is judged only when the traffic "
+                "has ended; plan for contact, and set radio.enabled to count the frames too"
+            )
         return self
 
     @model_validator(mode="after")
@@ -190,6 +208,12 @@ RECORDED_SETTINGS = TRAFFIC_SETTINGS | {"rsus", "layout", "events", "subscriptio
 def trace_of(scenario: Scenario) -> Path | None:
     """Return the recorded trace, under either of its names."""
     return scenario.trace or scenario.fcd
+
+
+def draws_places(scenario: Scenario) -> bool:
+    """Say whether the events are drawn, and put on busy roads."""
+    events = scenario.events
+    return events.file is None and (events.kmh is not None or scenario.subscriptions.by == "route")
 
 
 def uses_radio(scenario: Scenario) -> bool:

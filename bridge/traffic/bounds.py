@@ -9,14 +9,16 @@ import numpy as np
 
 from bridge.city.network import Network
 from bridge.files.xml import iter_elements
-from bridge.traffic.config import Config
+from bridge.traffic.config import INCIDENTS_FILE, Config
 from bridge.traffic.definitions import defined
 from bridge.traffic.observer import SLACK
 
 
 def speed_limit(config: Config, network: Network) -> float:
     """Return the highest speed limit that can come into force, for any class of vehicle."""
-    elements = [*defined(config.files("additional-files"), "variableSpeedSign", "restriction")]
+    # Our own signs never raise a limit.
+    files = [file for file in config.files("additional-files") if file.name != INCIDENTS_FILE]
+    elements = [*defined(files, "variableSpeedSign", "restriction")]
     for element in iter_elements(network.path, "restriction", "edge"):
         if element.tag == "edge":  # The types, which hold the classes' limits, come first.
             break

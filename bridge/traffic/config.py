@@ -14,6 +14,7 @@ from bridge.files.xml import read_xml, write_xml
 
 CONFIG_FILE = "run.sumocfg"
 RANGES_FILE = "rsus.add.xml"
+INCIDENTS_FILE = "incidents.add.xml"
 TYPES_FILE = "vehicles.add.xml"
 SUMO_SEEDS = 2**31
 _DEFAULT_SEED = 23423

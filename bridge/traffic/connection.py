@@ -33,8 +33,10 @@ class Changes(NamedTuple):
 class Libsumo:
     """SUMO inside this process. A process can hold only one."""
 
-    def __init__(self, api: Any) -> None:
+    def __init__(self, api: Any, refusal: type[Exception]) -> None:
         self.api = api
+        self.refusal = refusal
+        """What SUMO raises for a command that it cannot carry out."""
         self.seconds = 0.0
         """CPU seconds that this process has spent stepping SUMO."""
 
@@ -66,9 +68,9 @@ class Traci(Libsumo):
     """SUMO in a process of its own. Subscriptions make a step one round trip."""
 
     def __init__(self, api: Any) -> None:
-        from traci import constants
+        from traci import TraCIException, constants
 
-        super().__init__(api)
+        super().__init__(api, TraCIException)
         self._position = constants.VAR_POSITION
         self._changes = (
             constants.VAR_DEPARTED_VEHICLES_IDS,
@@ -113,7 +115,7 @@ def connect(program: str | None, options: list[str]) -> Iterator[Libsumo]:
     if program is None:
         import libsumo
 
-        connection = Libsumo(libsumo)
+        connection = Libsumo(libsumo, libsumo.TraCIException)
         started = time.process_time()
         libsumo.start(["sumo", *options])
         connection.seconds = time.process_time() - started

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -51,6 +51,14 @@ def mentions(path: Path, words: Iterable[bytes], pattern: re.Pattern[bytes] | No
 def vehicle_names(config: Config) -> set[str]:
     """Return the ids that vehicles have or, up to a dot, begin with."""
     return {one.get("id", "") for one in defined(config.files(*DEMAND_OPTIONS), *_VEHICLE_SOURCES)}
+
+
+def written_routes(files: Sequence[Path]) -> Iterator[list[str]]:
+    """Yield the edges of each vehicle's and each flow's route, where the files list them."""
+    named = {route.get("id"): route for route in defined(files, "route") if route.get("id")}
+    for source in defined(files, "vehicle", "flow"):
+        if (route := named.get(source.get("route"), source.find("route"))) is not None:
+            yield route.get("edges", "").split()
 
 
 def destinations(config: Config) -> dict[str, list[Destination]]:

@@ -44,6 +44,10 @@ class Job:
     """For the ids of vehicles and flows that may end before the end of their routes."""
     until_empty: bool
     """Whether to stop with the last arrival, even before the configuration's end."""
+    places: frozenset[str] = frozenset()
+    """The edges with an event on them. Vehicles that are to pass one report their progress."""
+    two_way: bool = False
+    """Whether every step is reported, and the next waits for a list of ``Reroute`` orders."""
 
 
 class Stop(NamedTuple):
@@ -80,6 +84,30 @@ class Crossing(NamedTuple):
     kind: str
 
 
+class Progress(NamedTuple):
+    """A vehicle has driven ``distance`` metres, and is on ``edge`` or is turning into it."""
+
+    vehicle: str
+    time: float
+    edge: str
+    distance: float
+
+
+class Reroute(NamedTuple):
+    """An order to take another way, which begins with the edge of the vehicle's last progress."""
+
+    vehicle: str
+    route: tuple[str, ...]
+
+
+class Rerouted(NamedTuple):
+    """A vehicle has followed such an order. ``route`` is now its whole trip."""
+
+    vehicle: str
+    time: float
+    route: tuple[str, ...]
+
+
 @dataclass
 class StepUpdate:
     """What happened since the last update. Nothing up to ``time`` remains to be told."""
@@ -89,6 +117,8 @@ class StepUpdate:
     crossings: list[Crossing] = field(default_factory=list)
     arrivals: list[tuple[str, float]] = field(default_factory=list)
     teleports: list[tuple[str, float]] = field(default_factory=list)
+    progress: list[Progress] = field(default_factory=list)
+    reroutes: list[Rerouted] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from bridge.traffic.incidents.approaches import Approaches, Withdrawal
 from bridge.traffic.messages import ENTERED, StepUpdate
-from bridge.traffic.subscriptions import Subscribers, Subscription
+from bridge.traffic.subscriptions import Subscribers, Subscription, subscriptions_table
 
 _LONGEST_PERIOD = 10.0
 
@@ -43,10 +44,14 @@ class Tick:
     events: list[Event] = field(default_factory=list)
     subscriptions: list[Subscription] = field(default_factory=list)
     detections: list[Detection] = field(default_factory=list)
+    withdrawals: list[Withdrawal] = field(default_factory=list)
 
 
 class ObservationStream:
-    """Turns updates into ticks, one or more to a slot, and gives ``listen`` each when whole."""
+    """Turns updates into ticks, one or more to a slot, and gives ``listen`` each when whole.
+
+    ``approaches`` is needed if any event has a place.
+    """
 
     def __init__(
         self,
@@ -54,10 +59,11 @@ class ObservationStream:
         subscribers: Subscribers,
         slot: float,
         listen: Callable[[Tick], None],
+        approaches: Approaches | None = None,
     ) -> None:
         self.subscriptions: list[Subscription] = []
         """Those issued so far, in the order of the ticks."""
-        self._subscribers, self._listen = subscribers, listen
+        self._subscribers, self._listen, self._approaches = subscribers, listen, approaches
         self._period = slot / math.ceil(slot / _LONGEST_PERIOD)
         self._events = [Event(*row) for row in events[["event", "issued", "expires"]].to_numpy()]
         self._events.sort(key=lambda event: -event.issued)
@@ -74,11 +80,18 @@ class ObservationStream:
         for vehicle, rsu, time, kind in update.crossings:
             detection = Detection(time, vehicle, rsu, kind == ENTERED)
             self._ticks[self._boundary(time)].detections.append(detection)
+        if self._approaches:
+            self._approaches.add(update)
         self._give_out(math.floor(update.time / self._period + 1e-9))
 
     def finish(self, end: float) -> None:
         """Give out the ticks up to the end of the traffic."""
         self._give_out(self._boundary(end))
+
+    def table(self) -> pd.DataFrame:
+        """Return the subscriptions as subscriptions.csv holds them."""
+        reached = self._approaches.reached if self._approaches else None
+        return subscriptions_table(self.subscriptions, reached)
 
     def _boundary(self, time: float) -> int:
         return math.ceil(time / self._period - 1e-9)
@@ -90,6 +103,10 @@ class ObservationStream:
             while self._events and self._boundary(self._events[-1].issued) <= self._next:
                 tick.events.append(self._events.pop())
             tick.detections.sort(key=lambda seen: (seen.time, not seen.entered, seen[1:]))
+            if self._approaches:
+                admitted = map(self._approaches.admit, tick.subscriptions)
+                tick.subscriptions = list(filter(None, admitted))
+                tick.withdrawals = self._approaches.withdrawals(tick.now)
             self.subscriptions += tick.subscriptions
             self._next += 1
             self._listen(tick)

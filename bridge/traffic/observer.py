@@ -5,6 +5,7 @@ only at the last step before it could have reached the edge of a range.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bridge.arrays import Floats, Ints
 from bridge.traffic.census import Census
 from bridge.traffic.connection import SENTINEL, Changes, Libsumo
 from bridge.traffic.fleet import Fleet
+from bridge.traffic.incidents.following import Follower
 from bridge.traffic.messages import (
     ARRIVED,
     OFF_ROAD,
@@ -19,6 +21,7 @@ from bridge.traffic.messages import (
     TELEPORTED,
     Ending,
     Job,
+    Reroute,
     StepUpdate,
 )
 from bridge.traffic.paths import PathWriter
@@ -43,6 +46,7 @@ class Observer:
         self._steps = 0
         self._tracker = Tracker(job.discs, self._step)
         self._fleet, self._census = Fleet(sumo.api, job), Census(sumo.api)
+        self._follower = Follower(sumo.api, job.places)
         self._due = np.zeros(0, np.int64)  # The step at which each vehicle is read next.
         self._read_at = np.zeros(0, np.int64)  # The step at which it was read last.
         self._stride = np.zeros(0)  # The most metres that each covers in a step.
@@ -66,6 +70,7 @@ class Observer:
         self._note(changes)
         if self._fleet.running:
             self._read()
+            self._update.progress += self._follower.read(self.time)
         self._census.note(changes, len(self._fleet.running))
         if self._census.too_many_teleports():
             self._warnings.append(f"SUMO stopped at {self.time:,.10g} s, by max-num-teleports")
@@ -73,6 +78,12 @@ class Observer:
         if self._has_end and self._steps >= self._last_step:
             return False
         return changes.expected > 0 or (self._has_end and not self._job.until_empty)
+
+    def reroute(self, orders: Iterable[Reroute]) -> None:
+        """Send vehicles other ways, from the next step on."""
+        for order in orders:
+            if done := self._follower.reroute(order, self.time, self._sumo.refusal):
+                self._update.reroutes.append(done)
 
     def take(self) -> StepUpdate:
         """Hand over what happened since the last call."""
@@ -112,6 +123,7 @@ class Observer:
                 self._update.arrivals.append((self._tracker.names[number], self.time))
                 self._hide(number, ARRIVED)
                 self._hidden.remove(number)
+                self._follower.remove(vehicle)
 
     def _depart(self, vehicle: str) -> None:
         departure = self._fleet.add(vehicle, self.time)
@@ -123,6 +135,7 @@ class Observer:
         self._stride[number] = self._fleet.top_speed(vehicle) * self._step
         self._hidden.add(number)
         self._sumo.follow(vehicle)
+        self._follower.add(vehicle, departure)
         self._update.departures.append(departure)
 
     def _hide(self, vehicle: int, how: str) -> None:

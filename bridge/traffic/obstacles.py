@@ -24,11 +24,11 @@ def obstacles(
             far as they were driven, as in a trace: any might then have led to one.
     """
     ended = recording.health.end
-    trips = recording.trips.set_index("vehicle").loc[valid["vehicle"]].reset_index()
+    trips = recording.trips.set_index("vehicle").reindex(valid["vehicle"]).reset_index()
     start, end = valid["start"].to_numpy(), valid["end"].to_numpy()
     depart, arrive, teleported = trips[["depart", "arrive", "teleported"]].to_numpy(float).T
-    outside = np.maximum(start, depart) > np.minimum(end, np.fmin(arrive, ended))
-    cut_short, lifted = np.isnan(arrive) & (end > ended), teleported <= end
+    outside = ~(np.maximum(start, depart) <= np.minimum(end, np.fmin(arrive, ended)))
+    cut_short, lifted = np.isnan(arrive) & (end > ended) & ~outside, teleported <= end
     if coverage is not None:
         met, driven = recording.contacts["vehicle"].value_counts(), trips["distance"].fillna(0.0)
         rows = np.flatnonzero(cut_short | lifted)

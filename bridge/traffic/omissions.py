@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from bridge.files.spelling import quoted
+from bridge.traffic.incidents.places import places_of
 from bridge.traffic.names import sumo_id
 from bridge.traffic.recording import Recording
 from bridge.traffic.subscriptions import matches
@@ -40,6 +41,17 @@ def untimely(events: pd.DataFrame, recording: Recording) -> Iterator[str]:
             yield (
                 f"{count:,} of the {len(events):,} events {'is' if count == 1 else 'are'} "
                 f"{reason}, and can reach nobody: {_some(events['event'][rows])}."
+            )
+
+
+def unvisited(events: pd.DataFrame, recording: Recording) -> Iterator[str]:
+    """Name the events that lie on a road which no vehicle's route leads to."""
+    if places := places_of(events):
+        driven = {edge for route in recording.trips["route"] for edge in route.split()[1:]}
+        if idle := [event for event, edge in places.items() if edge not in driven]:
+            yield (
+                f"{len(idle):,} of the {len(events):,} events {'lies' if len(idle) == 1 else 'lie'}"
+                f" on a road that no vehicle's route leads to: {_some(idle)}."
             )
 
 

@@ -3,7 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from bridge.traffic.messages import (
     Crossing,
     Departure,
     Ending,
+    Progress,
+    Rerouted,
     StepUpdate,
     Stop,
     Tally,
@@ -65,6 +67,11 @@ def warn_if_jammed(health: Health) -> None:
         logging.getLogger(__name__).warning("The traffic jammed: %s", health.summary())
 
 
+def _progress_table(reports: Sequence[Progress] = ()) -> pd.DataFrame:
+    types = {"vehicle": str, "time": float, "edge": str, "distance": float}
+    return pd.DataFrame(reports, columns=Progress._fields).astype(types).reset_index(names="report")
+
+
 @dataclass(frozen=True)
 class Recording:
     """One simulation, whole.
@@ -73,17 +80,21 @@ class Recording:
         trips: vehicle, type, depart, delay, arrive (blank if unfinished), teleported (when it
             first did, if ever), distance (metres driven), position (metres into the first edge),
             and as planned at departure: route, arrival_position and stops (as JSON). They are in
-            order of departure.
+            order of departure. If drivers reacted, rerouted is when each first did, and route is
+            the way that it took.
         contacts: vehicle, rsu, enter, leave, ended_by.
         health: Whether it flowed.
+        progress: report (a running number), vehicle, time, edge and distance, of the vehicles
+            whose route had an event's place on it.
     """
 
     trips: pd.DataFrame
     contacts: pd.DataFrame
     health: Health
+    progress: pd.DataFrame = field(default_factory=_progress_table)
 
     def replay(self, rsus: pd.Index) -> StepUpdate:
-        """Return the departures and crossings again, as one update."""
+        """Return the departures, crossings and progress again, as one update."""
         contacts = self.contacts
         who = contacts["vehicle"].tolist()
         where = rsus.get_indexer(pd.Index(contacts["rsu"])).tolist()
@@ -92,7 +103,12 @@ class Recording:
             for column, kind in (("enter", ENTERED), ("leave", LEFT))
             for vehicle, rsu, time in zip(who, where, contacts[column].tolist(), strict=True)
         ]
-        return StepUpdate(self.health.end, departures(self.trips), crossings)
+        trips = departures(self.trips)
+        return StepUpdate(self.health.end, trips, crossings, progress=self.reports())
+
+    def reports(self) -> list[Progress]:
+        """Return the rows of ``progress``."""
+        return list(map(Progress._make, self.progress[list(Progress._fields)].to_numpy().tolist()))
 
 
 def departures(trips: pd.DataFrame) -> list[Departure]:
@@ -113,6 +129,8 @@ class Recorder:
         self.departures: list[Departure] = []
         self.arrivals: dict[str, float] = {}
         self._teleports: list[tuple[str, float]] = []
+        self._progress: list[Progress] = []
+        self._reroutes: list[Rerouted] = []
         self._open: dict[tuple[str, int], float] = {}
         self._contacts: list[tuple[str, int, float, float, str]] = []
 
@@ -121,6 +139,8 @@ class Recorder:
         self.departures += update.departures
         self.arrivals.update(update.arrivals)
         self._teleports += update.teleports
+        self._progress += update.progress
+        self._reroutes += update.reroutes
         for vehicle, rsu, time, kind in update.crossings:
             if kind == ENTERED:
                 self._open[vehicle, rsu] = time
@@ -140,13 +160,19 @@ class Recorder:
         numbers = ["depart", "delay", "arrive", "teleported", "distance", "position"]
         trips = trips[["vehicle", "type", *numbers, "route", "arrival_position", "stops"]]
         trips = trips.astype(dict.fromkeys([*numbers, "arrival_position"], float))
+        if self._reroutes:
+            first = {one.vehicle: one.time for one in reversed(self._reroutes)}
+            taken = {one.vehicle: " ".join(one.route) for one in self._reroutes}
+            trips["route"] = trips["vehicle"].map(taken).fillna(trips["route"])
+            trips["rerouted"] = trips["vehicle"].map(first)
 
         names = ["vehicle", "rsu", "enter", "leave", "ended_by"]
         contacts = pd.DataFrame(self._contacts, columns=names)
         contacts = contacts.astype({"rsu": int, "enter": float, "leave": float})
         contacts = contacts.sort_values(["enter", "vehicle", "rsu"], ignore_index=True)
         contacts["rsu"] = self._rsus[contacts["rsu"].to_numpy()]
-        return Recording(trips, contacts, _health(trips, contacts, len(self._teleports), ending))
+        health = _health(trips, contacts, len(self._teleports), ending)
+        return Recording(trips, contacts, health, _progress_table(self._progress))
 
 
 def _written_stops(stops: Sequence[Stop]) -> str:

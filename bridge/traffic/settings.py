@@ -52,13 +52,17 @@ class EventSettings(Section):
     """Seconds after the start. Unset: as `demand.departures`, or at once in your own traffic."""
     validity: Range[PositiveSeconds] | None = None
     """Seconds for which an event is valid. Unset: it never expires."""
+    kmh: Range[Annotated[float, Field(ge=0, le=1000)]] | None = None
+    """Puts each event on a busy road, and allows this speed there while valid; 0 closes it."""
     file: UserPath | None = None
-    """Your own events, in place of the above: a table of event, issued, expires."""
+    """Your own events, in place of the above: event, issued, expires, and perhaps a place."""
 
 
 class SubscriptionSettings(Section):
     """Who subscribes, and for how long."""
 
+    by: Literal["random", "route"] = "random"
+    """A vehicle subscribes to one event at `random`, or to those that lie on its `route`."""
     validity: Range[PositiveSeconds] | None = (6000, 6000)
     """Seconds for which a subscription is valid (Table II's longest trip). `null`: for ever."""
     vehicles: Several[str] = ("*",)
@@ -69,3 +73,10 @@ class SubscriptionSettings(Section):
     """Share of those vehicles that subscribe."""
     file: UserPath | None = None
     """Your own subscriptions, in place of the above: subscription, vehicle, event, expires."""
+
+
+class ReactionSettings(Section):
+    """What drivers do once they are warned of a slow or closed road."""
+
+    share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """Share of them who take a faster way. Above 0, SUMO drives once more for each plan."""

@@ -5,7 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
@@ -20,7 +20,7 @@ from bridge.files.atomic import require_room
 from bridge.traffic.bounds import speed_limit, stretch
 from bridge.traffic.config import CONFIG_FILE, Config
 from bridge.traffic.definitions import destinations
-from bridge.traffic.messages import Ending, Job, StepUpdate
+from bridge.traffic.messages import Ending, Job, Reroute, StepUpdate
 from bridge.traffic.ranges import discs_of
 from bridge.traffic.settings import SumoSettings
 
@@ -38,6 +38,8 @@ def simulate(
     options: Sequence[str] = (),
     paths: bool = False,
     until_empty: bool = False,
+    places: Iterable[str] = (),
+    steer: Callable[[StepUpdate], list[Reroute]] | None = None,
 ) -> Ending:
     """Run a written configuration to its end. SUMO steps on while ``listen`` works.
 
@@ -50,6 +52,8 @@ def simulate(
         options: Further SUMO options.
         paths: Whether to keep every position too.
         until_empty: Whether to stop with the last arrival, even before the configuration's end.
+        places: The edges with an event on them.
+        steer: Is given each step after ``listen``, and SUMO waits for its orders.
 
     Raises:
         BridgeError: The disk is full.
@@ -69,6 +73,8 @@ def simulate(
         paths=paths,
         destinations=destinations(config),
         until_empty=until_empty,
+        places=frozenset(places),
+        two_way=steer is not None,
     )
     messages: SimpleQueue[StepUpdate | Ending | None] = SimpleQueue()
     with _worker(config.folder) as worker, ThreadPoolExecutor(1) as reader:
@@ -76,18 +82,28 @@ def simulate(
         assert worker.stdout
         try:
             reading = reader.submit(_read, worker.stdout, messages)
-            with contextlib.suppress(BrokenPipeError), worker.stdin:
-                pickle.dump(job, worker.stdin)
+            _send(job, worker.stdin)
             while isinstance(message := messages.get(), StepUpdate):
                 listen(message)
+                if steer:
+                    _send(steer(message), worker.stdin)
             reading.result()
             code = 0 if message else worker.wait()
         finally:
             sumo_tools.kill_group(worker)  # The reader ends with it.
+            with contextlib.suppress(BrokenPipeError):
+                worker.stdin.close()
     require_room(config.folder)  # Or SUMO has cut its outputs short, in silence.
     if message is None:
         raise _failure(code, config.folder / LOG_FILE)
     return message
+
+
+def _send(message: object, pipe: IO[bytes]) -> None:
+    """Write to the worker. If it has ended, its own messages will tell why."""
+    with contextlib.suppress(BrokenPipeError):
+        pickle.dump(message, pipe)
+        pipe.flush()
 
 
 def _read(pipe: IO[bytes], messages: "SimpleQueue[StepUpdate | Ending | None]") -> None:

@@ -1,19 +1,30 @@
 """The events, and what each vehicle subscribes to when it enters the road."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
+from bridge.arrays import Floats
 from bridge.seeds import stream
 from bridge.traffic.messages import Departure
 from bridge.traffic.names import sumo_id
 from bridge.traffic.settings import EventSettings, SubscriptionSettings
 from bridge.traffic.trips import RouteCoverage, Trip
+
+
+class Place(NamedTuple):
+    """Where an event lies on a trip. Edges are counted along its route."""
+
+    edge: int
+    current: int
+    """The edge that the vehicle was on when it subscribed."""
+    detours: Floats
+    """The seconds that going round adds, from each edge before it; infinite after the last turn."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +36,7 @@ class Subscription:
     event: str
     issued: float
     expires: float
+    place: Place | None = None
 
 
 class Subscribers(Protocol):
@@ -43,19 +55,29 @@ def draw_events(settings: EventSettings, issued: tuple[float, float], *, seed: i
     return pd.DataFrame({"event": names, "issued": times, "expires": expires})
 
 
-def subscriptions_table(subscriptions: Sequence[Subscription]) -> pd.DataFrame:
-    """Return subscription, vehicle, event, issued and expires."""
+def subscriptions_table(
+    subscriptions: Sequence[Subscription], reached: Mapping[str, float] | None = None
+) -> pd.DataFrame:
+    """Return subscription, vehicle, event, issued, expires and, if given, reached."""
     rows = [(s.name, s.trip.vehicle, s.event, s.issued, s.expires) for s in subscriptions]
     types = {"subscription": str, "vehicle": str, "event": str, "issued": float, "expires": float}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    table = pd.DataFrame(rows, columns=list(types)).astype(types)
+    if reached is not None:
+        table["reached"] = table["subscription"].map(reached).astype(float)
+    return table
 
 
 def validity(subscriptions: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
-    """Return subscription, vehicle, event, start and end: when both it and its event are valid."""
+    """Return subscription, vehicle, event, start and end: when both it and its event are valid.
+
+    That ends when the vehicle reaches the event's place, which is kept as the column reached.
+    """
     event = events.set_index("event").loc[subscriptions["event"]]
-    return subscriptions[["subscription", "vehicle", "event"]].assign(
+    valid = subscriptions.filter(["subscription", "vehicle", "event", "reached"])
+    end = np.minimum(subscriptions["expires"].to_numpy(), event["expires"].to_numpy())
+    return valid.assign(
         start=np.maximum(subscriptions["issued"].to_numpy(), event["issued"].to_numpy()),
-        end=np.minimum(subscriptions["expires"].to_numpy(), event["expires"].to_numpy()),
+        end=np.fmin(end, valid.get("reached", np.nan)),
     )
 
 
@@ -80,14 +102,8 @@ class DrawnSubscribers:
 
     def issue(self, departure: Departure) -> list[Subscription]:
         """Return the vehicle's subscription, unless the settings leave it out."""
-        settings, vehicle = self._settings, departure.vehicle
-        if not (
-            matches([vehicle, sumo_id(vehicle)], settings.vehicles)
-            and matches([departure.type], settings.types or "*")
-        ):
-            return []
-        rng = stream(self._seed, "subscription", departure.vehicle)
-        if rng.random() >= settings.share:
+        settings, rng = self._settings, stream(self._seed, "subscription", departure.vehicle)
+        if not _subscribes(departure, settings, rng):
             return []
         trip = self._coverage.trip(departure)
         half_way = trip.depart + trip.free_flow()[-1] / 2
@@ -96,6 +112,39 @@ class DrawnSubscribers:
         event = self._events[choices[rng.integers(len(choices))]]
         expires = round(trip.depart + _validity(settings.validity, rng), 3)
         return [Subscription(f"f-{trip.vehicle}", trip, event, trip.depart, expires)]
+
+
+class RouteSubscribers:
+    """Each chosen vehicle subscribes to the events on its route, as each is published."""
+
+    def __init__(
+        self,
+        settings: SubscriptionSettings,
+        events: pd.DataFrame,
+        coverage: RouteCoverage,
+        *,
+        seed: int,
+    ) -> None:
+        self._settings, self._coverage, self._seed = settings, coverage, seed
+        self._events = events[["event", "edge", "issued", "expires"]].to_numpy().tolist()
+
+    def issue(self, departure: Departure) -> list[Subscription]:
+        """Return a subscription for each event on the route that is not over."""
+        settings, rng = self._settings, stream(self._seed, "subscription", departure.vehicle)
+        ahead = set(departure.route[1:])
+        wanted = [
+            (event, max(issued, departure.time))
+            for event, edge, issued, expires in self._events
+            if edge in ahead and expires > departure.time
+        ]
+        if not (wanted and _subscribes(departure, settings, rng)):
+            return []
+        trip, lasts = self._coverage.trip(departure), _validity(settings.validity, rng)
+        # SUMO allows no ampersand in an id, so these names cannot clash.
+        return [
+            Subscription(f"{trip.vehicle}&{event}", trip, event, issued, round(issued + lasts, 3))
+            for event, issued in wanted
+        ]
 
 
 class ListedSubscribers:
@@ -122,6 +171,16 @@ class ListedSubscribers:
 def matches(names: Iterable[str], patterns: Sequence[str]) -> bool:
     """Say whether any of some names fits any of some patterns, such as ``bus_*``."""
     return any(fnmatchcase(name, pattern) for name in names for pattern in patterns)
+
+
+def _subscribes(
+    departure: Departure, settings: SubscriptionSettings, rng: np.random.Generator
+) -> bool:
+    return (
+        matches([departure.vehicle, sumo_id(departure.vehicle)], settings.vehicles)
+        and matches([departure.type], settings.types or "*")
+        and rng.random() < settings.share
+    )
 
 
 def _validity(seconds: tuple[float, float] | None, rng: np.random.Generator) -> float:

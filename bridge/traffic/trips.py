@@ -148,6 +148,11 @@ class RouteCoverage:
             stop_until=np.array([stop.until for stop in departure.stops]),
         )
 
+    def rsus_along(self, edge: int) -> list[int]:
+        """Return the RSUs that cover some of an edge, in the order in which they are left."""
+        passes = sorted(self._leg(edge, LAST).passes, key=lambda one: one[1])
+        return [rsu for _, _, rsu in passes]
+
     def _leg(self, edge: int, following: int) -> Leg:
         if (edge, following) not in self._legs:
             self._legs[edge, following] = self._measure(edge, following)

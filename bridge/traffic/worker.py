@@ -1,5 +1,7 @@
 """The process that runs one simulation: a pickled Job comes in, and pickled updates go out.
 
+A two-way job is answered after each step, with the vehicles to reroute.
+
 SUMO gets a process of its own because libsumo holds one simulation to a process, fails under
 threads, writes to standard output, and takes its host down when it crashes.
 """
@@ -29,7 +31,10 @@ def _simulate(job: Job) -> Generator[StepUpdate | Ending, None, None]:
         observer = Observer(sumo, job, paths)
         told = time.monotonic()
         while observer.step():
-            if time.monotonic() - told > _SECONDS_BETWEEN_UPDATES:
+            if job.two_way:
+                yield observer.take()
+                observer.reroute(pickle.load(sys.stdin.buffer))
+            elif time.monotonic() - told > _SECONDS_BETWEEN_UPDATES:
                 yield observer.take()
                 told = time.monotonic()
         yield observer.finish()

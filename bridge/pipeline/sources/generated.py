@@ -1,5 +1,6 @@
 """Traffic that we generate on a map."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,6 +39,11 @@ class GeneratedTraffic:
     def event_times(self) -> tuple[float, float]:
         """Return the span of the departures, unless the settings name another."""
         return self.scenario.events.issued or self.scenario.demand.departures
+
+    def routes(self, city: City) -> Iterable[Sequence[str]]:
+        """Return the first day's, so that every day has its events in the same places."""
+        first_day = self.scenario.demand.model_copy(update={"day": 0})
+        return list(self._routed_trips(city, first_day)["route"])
 
     def lay_out(self, setup: Setup, folder: Path) -> Traffic:
         """Draw and route the trips, and write them."""

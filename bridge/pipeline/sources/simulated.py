@@ -1,7 +1,7 @@
 """What the sources that SUMO drives have in common."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,11 +12,13 @@ from bridge.errors import InputError, ToolError
 from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources.source import Driven, Listener, Traffic
 from bridge.progress import Bars
-from bridge.scenario.settings import Scenario, uses_radio
+from bridge.scenario.settings import Scenario, is_generated, uses_radio
 from bridge.traffic import journeys
 from bridge.traffic.config import RANGES_FILE, Config
 from bridge.traffic.definitions import defined
-from bridge.traffic.messages import Ending, StepUpdate
+from bridge.traffic.incidents.places import places_of
+from bridge.traffic.incidents.signs import with_incidents
+from bridge.traffic.messages import Ending, Reroute, StepUpdate
 from bridge.traffic.simulation import simulate
 
 
@@ -35,13 +37,14 @@ def ready_to_drive(
     trips: pd.DataFrame | None = None,
     inputs: tuple[Path, ...] = (),
 ) -> Traffic:
-    """Add the RSUs' ranges and the ``sumo`` settings to a configuration, and write it."""
+    """Add the RSUs' ranges, the incidents and the ``sumo`` settings, and write the result."""
     write_pois(setup.rsus, config.folder / RANGES_FILE)
     # SUMO refuses an id twice, as when the RSUs are the scenario's own POIs. Ours are only drawn.
     theirs = _shapes(config.files("additional-files"))
     if not theirs or theirs.isdisjoint(_shapes([config.folder / RANGES_FILE])):
         config = config.adding(RANGES_FILE)
-    config = with_settings(config, setup.scenario)
+    config = with_incidents(with_settings(config, setup.scenario), setup.events, setup.city.network)
+    config = config.having({"time-to-teleport": setup.scenario.sumo.teleport})
     config.write()
     step = config.seconds("step-length", 1.0)
     return Traffic(config.folder, config.options["net-file"], step, config, trips, inputs)
@@ -59,13 +62,15 @@ def drive_in_sumo(
     *,
     full: bool,
     options: Sequence[str] = (),
+    steer: Callable[[StepUpdate], list[Reroute]] | None = None,
 ) -> Driven:
     """Run SUMO. Unless the record is to be ``full``, it is spared writing each journey."""
     config = traffic.config
     assert config is not None
     begin, end = config.seconds("begin", 0.0), config.seconds("end", -1.0)
     # Our own traffic ends when all have arrived, which is usually long before its end time.
-    vehicles = None if traffic.trips is None else len(traffic.trips)
+    scenario = setup.scenario
+    vehicles = scenario.vehicles + scenario.demand.background if is_generated(scenario) else None
     total = 2 * vehicles if vehicles else end - begin if end > begin else None
     departed = arrived = 0
     with bars.bar("Driving in SUMO", total) as advance:
@@ -87,6 +92,8 @@ def drive_in_sumo(
             options=[*journeys.OPTIONS * full, *options],
             paths=uses_radio(setup.scenario),
             until_empty=vehicles is not None,
+            places=places_of(setup.events).values(),
+            steer=steer,
         )
     for warning in ending.warnings:
         logging.getLogger(__name__).warning(warning)

@@ -1,6 +1,6 @@
 """What every source of traffic does, and what it hands to the rest of a run."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -41,6 +41,9 @@ class Source(Protocol):
 
     def event_times(self) -> tuple[float, float]:
         """Return the seconds between which drawn events are issued."""
+
+    def routes(self, city: City) -> Iterable[Sequence[str]]:
+        """Return the routes that are known before anything drives, which show the busy roads."""
 
     def lay_out(self, setup: Setup, folder: Path) -> Traffic:
         """Write its files into a folder."""

@@ -1,5 +1,6 @@
 """The user's own SUMO scenario."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,8 +11,8 @@ from bridge.pipeline.sources.simulated import drive_in_sumo, ready_to_drive
 from bridge.pipeline.sources.source import Driven, Listener, Traffic, check_vehicles
 from bridge.progress import Bars
 from bridge.scenario.settings import Scenario
-from bridge.traffic.definitions import vehicle_names
-from bridge.traffic.options import network_file, original
+from bridge.traffic.definitions import DEMAND_OPTIONS, vehicle_names, written_routes
+from bridge.traffic.options import input_files, network_file, original
 from bridge.traffic.sumocfg import import_sumocfg
 
 
@@ -32,6 +33,11 @@ class SumoScenario:
         begin = original(self.file).seconds("begin", 0.0)
         first, last = self.scenario.events.issued or (0, 0)
         return begin + first, begin + last
+
+    def routes(self, city: City) -> Iterable[Sequence[str]]:
+        """Return those that the files spell out. SUMO finds the others as vehicles depart."""
+        routes = written_routes(input_files(self.file, *DEMAND_OPTIONS))
+        return [route for route in routes if all(edge in city.network.index for edge in route)]
 
     def lay_out(self, setup: Setup, folder: Path) -> Traffic:
         """Copy the scenario."""

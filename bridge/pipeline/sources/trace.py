@@ -1,5 +1,6 @@
 """Traffic that was recorded."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -51,6 +52,10 @@ class RecordedTrace:
         begin = self._tracks().begin
         first, last = self.scenario.events.issued or (0, 0)
         return begin + first, begin + last
+
+    def routes(self, city: City) -> Iterable[Sequence[str]]:
+        """Return the ways that were driven."""
+        return [trip.route for trip in self._tracks().trips]
 
     def lay_out(self, setup: Setup, folder: Path) -> Traffic:
         """Copy the network."""

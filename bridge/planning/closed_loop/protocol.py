@@ -3,6 +3,7 @@
 An RSU is its row in the layout, an event is its name, and times are seconds.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
@@ -25,7 +26,9 @@ class OpenSubscription:
     in_range: Mapping[int, float]
     """The RSUs that see the vehicle now, and since when."""
     ahead: Sequence[int]
-    """The RSUs that its route has yet to reach, in order."""
+    """The RSUs that its route has yet to reach, in order, as far as the event's place."""
+    place: float = math.inf
+    """Metres along the trip at which the event lies, and the subscription ends."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,8 +25,8 @@ class ClosedLoop:
 
     def __init__(self, planner: Planner, context: PlanningContext, lead: float) -> None:
         self._planner, self._context = planner, context
-        self._slots = CommittedSlots(context, lead)
-        self._tracker = SubscriptionTracker(context, self._slots)
+        self.committed = CommittedSlots(context, lead)
+        self._tracker = SubscriptionTracker(context, self.committed)
         self._layout = context.rsus.copy()  # The planner may write in it.
         self._published: dict[str, float] = {}
         self._detections: list[Detection] = []
@@ -36,21 +36,21 @@ class ClosedLoop:
         self._published.update((event.name, event.expires) for event in tick.events)
         self._detections += tick.detections
         self._tracker.update(tick)
-        for slot in self._slots.due(tick):
+        for slot in self.committed.due(tick):
             observation = self._observe(tick.now, slot)
             orders = self._checked(self._planner.order(observation), tick.now)
             rsus, events = (
                 np.array(self._admitted(orders, observation.events), int).reshape(-1, 2).T
             )
-            self._slots.place(rsus, events)
+            self.committed.place(rsus, events)
 
     def finish(self, demand: Demand) -> Plans:
         """Return the plan that was carried out. Its windows and its count are what the RSUs saw."""
         context = self._context
         table = windows(self._tracker.contacts(), context, 0.0, certain=True).table(context)
-        schedule = scheduler.score(context.problem(table, demand.table), self._slots.table())
+        schedule = scheduler.score(context.problem(table, demand.table), self.committed.table())
         counted = np.zeros(len(demand.subscriptions))
-        counted[list(self._tracker.delivered)] = 1
+        counted[self._tracker.delivered] = 1
         return Plans(table, [Plan(OWN_RULE, schedule.broadcasts, schedule.cost, counted)], None)
 
     def _observe(self, now: float, slot: int) -> Observation:
@@ -59,7 +59,7 @@ class ClosedLoop:
         detections, self._detections = self._detections, []
 
         def booked(rsu: int, event: str) -> float:
-            return self._slots.aired(rsu, context.event_row[event], now, start)
+            return self.committed.aired(rsu, context.event_row[event], now, start)
 
         return Observation(
             now=now,
@@ -70,7 +70,7 @@ class ClosedLoop:
             waiting=self._tracker.waiting(events, start),
             detections=detections,
             needed=context.rule.seconds,
-            budget=math.inf if context.budget is None else context.budget - self._slots.cost,
+            budget=math.inf if context.budget is None else context.budget - self.committed.cost,
             booked=booked,
         )
 
