@@ -65,12 +65,14 @@ class Drivers:
 
     def _faster_way(self, vehicle: str, current: int, now: float) -> tuple[str, ...]:
         """Return a way from the present edge that avoids a known delay and is faster, or ()."""
-        names, detours = self._network.edges, self._detours
+        names, detours, drive = self._network.edges, self._detours, self._drives[vehicle]
         route = self._routes[vehicle][current:]
-        if not len(route) or names[route[0]] != self._drives[vehicle].edges[-1]:
+        if not len(route) or names[route[0]] != drive.edges[-1]:
             return ()  # The scenario itself has sent it another way.
-        seconds = detours.seconds_along(route)
-        due = dict(zip(route[:0:-1].tolist(), (now + seconds[-2::-1]).tolist(), strict=False))
+        left = max(self._network.length[route[0]] - drive.metres_into_edge(), 0.0)
+        exits = now + left / detours.speeds[route[0]] + detours.seconds_along(route)
+        # When it expects to come to each edge ahead. Read backwards, so that a first visit counts.
+        due = dict(zip(route[1:][::-1].tolist(), exits[:-1][::-1].tolist(), strict=True))
         delays: dict[int, float] = defaultdict(float)
         for edge, speed, expires in map(self._incidents.__getitem__, self._known[vehicle]):
             length = self._network.length[edge]

@@ -33,7 +33,7 @@ def places_of(events: pd.DataFrame) -> dict[str, str]:
 def place_listed(path: Path, rows: pd.DataFrame, network: Network) -> pd.DataFrame:
     """Return the events of a file with edge, x, y and kmh. An edge counts before a point."""
     rows = rows.reindex(columns=[c.name for c in (*schemas.EVENTS, *schemas.EVENT_PLACES)])
-    rows["edge"] = rows["edge"].fillna("").astype(str)
+    rows["edge"] = rows["edge"].astype("str").fillna("")
     schemas.refuse_unknown(path, rows[rows["edge"] != ""], "edge", network.edges, "the network")
     pointed = (rows["edge"] == "") & rows[["x", "y", "lon", "lat"]].notna().any(axis=1)
     if pointed.any():

@@ -33,6 +33,10 @@ class Drive:
         """Return how many metres it had driven by some time."""
         return float(np.interp(time, self._times, self._distances))
 
+    def metres_into_edge(self) -> float:
+        """Return how far it was along its latest edge when it last reported."""
+        return self._distances[-1] - self.distance_at(self.since[-1])
+
 
 class Drives(dict[str, Drive]):
     """Each vehicle's drive. That of a vehicle which has not reported is empty."""
