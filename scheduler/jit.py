@@ -9,11 +9,13 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from numba.core import caching, serialize
 from numba.core.runtime.nrt import rtsys
+from numba.core.types import unliteral
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 _numba: Any = caching  # Its classes have no annotations.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Checksummed(_numba.CompileResultCacheImpl):  # type: ignore[misc]
@@ -58,8 +60,23 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
     A kernel works on numbers and arrays. It must not hash text: see ``load_overload``.
     """
-    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
     # Numba raises if neither the package's folder nor the user's cache is writable.
     with contextlib.suppress(RuntimeError):
         compiled._cache = _DispensableCache(function)  # What ``cache=True`` does, with our class.
     return cast("Callable[P, R]", compiled)
+
+
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """Let kernels call ``function``, which is then compiled and cached as a part of them.
+
+    Python gets the function as it is. That spares compiling the code that unpacks Python's
+    objects, which for a short function takes longer than the function itself.
+    """
+    compiled: Any = numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    resolve = compiled.get_call_template
+    # Numba would compile it once more for each constant that it is called with.
+    compiled.get_call_template = lambda args, kws: resolve(tuple(map(unliteral, args)), kws)
+    cast("Any", function)._numba_type_ = numba.typeof(compiled)
+    cast("Any", function).compiled = compiled  # The type refers to it only weakly.
+    return function
