@@ -39,7 +39,12 @@ def build_layout(
     ``rsus`` is a count to place on junctions of four or more roads, a layout file, or the name
     of a preset. For one seed, a smaller count gives the first rows of a larger one.
     """
-    choice = _count_or_file(rsus)
+    if layout.by_traffic:
+        raise InputError(
+            f"layout.method is {layout.method}, which needs traffic: use it in a run or a sweep, "
+            "or use `rsu-bridge place`"
+        )
+    choice = count_or_file(rsus)
     if isinstance(choice, Path):
         return read_layout(choice, city.network, layout, zones=city.zones, seed=seed)
     sites = ranked_sites(city.network, city.zones, seed=seed)
@@ -55,7 +60,7 @@ def build_layout(
             f"rsus is {choice}, but {city.label} has room for 1 to {len(sites)}, one on each "
             "junction of four or more roads: ask for fewer, or give a layout with --rsus FILE"
         )
-    return _complete(sites.head(choice), city.network, city.zones, layout, seed)
+    return complete_layout(sites.head(choice), city.network, city.zones, layout, seed)
 
 
 def read_layout(
@@ -65,34 +70,43 @@ def read_layout(
     *,
     zones: Zones | None = None,
     seed: int = 1,
+    prices: bool = False,
 ) -> pd.DataFrame:
     """Read a layout file of any format into the table that ``build_layout`` returns.
 
-    A radius, capacity or cost that the file leaves out is drawn as for a placed RSU.
+    A radius, capacity or cost that the file leaves out is drawn as for a placed RSU. The
+    column price is added if ``prices`` are asked for, and is NaN where the file gives none.
     """
     zones = zones or build_zones(network, ZoneSettings())
     layout = layout or LayoutSettings()
     rows = locate(path, read_rows(path, network, layout), network, reach=layout.radius[1])
     _announce_drawn(path, rows, layout)
-    return _complete(rows.reset_index(drop=True), network, zones, layout, seed)
+    table = complete_layout(rows.reset_index(drop=True), network, zones, layout, seed)
+    return table.assign(price=rows["price"].to_numpy(float)) if prices else table
 
 
 def _announce_drawn(path: Path, rows: pd.DataFrame, layout: LayoutSettings) -> None:
     """Say which values are not the file's: a heading that was not understood shows here."""
+    low, high = layout.radius
     stand_ins = {
-        "radius": "drawn from layout.radius ({:g} to {:g} m)".format(*layout.radius),
+        "radius": f"drawn from layout.radius ({low:g} to {high:g} m)"
+        if low < high
+        else f"{low:g} m",
         "capacity": f"layout.capacity ({layout.capacity}; {layout.busy_capacity} in a busy zone)",
         "cost": "drawn from layout.cost ({} to {}; {} to {} in a busy zone)".format(
             *layout.cost, *layout.busy_cost
         ),
     }
+    if layout.cost[0] == layout.cost[1] and layout.busy_cost[0] == layout.busy_cost[1]:
+        stand_ins["cost"] = f"{layout.cost[0]} ({layout.busy_cost[0]} in a busy zone)"
     for name, stand_in in stand_ins.items():
         if lacking := rows[name].isna().sum():
             which = "" if lacking == len(rows) else f" for {lacking:,} of {len(rows):,} RSUs"
             _log.warning("%s gives no %s%s, so it is %s", path, name, which, stand_in)
 
 
-def _count_or_file(rsus: int | Path | str) -> int | Path:
+def count_or_file(rsus: int | Path | str) -> int | Path:
+    """Return what the setting ``rsus`` stands for."""
     if isinstance(rsus, str):
         if rsus not in presets():
             raise InputError(f"no layout preset {quoted(rsus)}; there are {', '.join(presets())}")
@@ -102,7 +116,7 @@ def _count_or_file(rsus: int | Path | str) -> int | Path:
     return rsus
 
 
-def _complete(
+def complete_layout(
     rows: pd.DataFrame, network: Network, zones: Zones, layout: LayoutSettings, seed: int
 ) -> pd.DataFrame:
     """Fill in what RSUs with an id, x and y still lack."""

@@ -34,6 +34,7 @@ _COLUMNS = (
     _optional("radius", "number", unit="m", aliases=_RADIUS_ALIASES),
     _optional("capacity", "integer", minimum=0, aliases=("cap", "max_events", "容量")),
     _optional("cost", "number", minimum=0, aliases=("費用", "コスト")),
+    _optional("price", "number", minimum=0, aliases=("価格", "設置費", "設置費用")),
 )
 _WRITERS: dict[str, Writer] = {
     ".csv": write_table,

@@ -136,8 +136,10 @@ _Whole = Annotated[int, Field(ge=0, le=1_000_000)]
 
 
 class LayoutSettings(Section):
-    """What an RSU is given unless a layout file says. The defaults are the paper's Table II."""
+    """Where RSUs go and what they are given, unless a file says. The defaults are the paper's."""
 
+    method: Literal["random", "best", "coverage", "coverage-exact", "busiest"] = "random"
+    """How a count of RSUs is placed: as in the paper, or by the traffic of other days."""
     radius: Range[Positive] = (300, 500)
     """Range from which each RSU's radius is drawn (m)."""
     capacity: _Whole = 2
@@ -152,3 +154,8 @@ class LayoutSettings(Section):
     """Whose `x` and `y` a layout file gives. Unset: SUMO's, or the file format's own."""
     veins_margin: NonNegative = 25
     """The `margin` of Veins' scenario manager (m), unless an ini file sets it."""
+
+    @property
+    def by_traffic(self) -> bool:
+        """Whether the sites depend on the traffic, and not on the map and the seed alone."""
+        return self.method != LayoutSettings.model_fields["method"].default

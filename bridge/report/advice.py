@@ -1,13 +1,16 @@
-"""Which plan to use for each delivery rule, in the sentences of the terminal and the report."""
+"""Which plan to use for each delivery rule, and where more RSUs would help, in sentences."""
 
 from collections.abc import Sequence
 
 from bridge.delivery.settings import RULE_NAMES
+from bridge.errors import InputError
+from bridge.placement.suggestions import out_of_reach, suggest_sites
 from bridge.planning.registry import KNOWS
 from bridge.report.comparison import ENOUGH, NEARLY, Comparison
 from bridge.report.findings import Statement, by_each_rule
 from bridge.report.result import Result
-from bridge.report.words import amount, number, percent
+from bridge.report.words import amount, counted, number, percent
+from bridge.runs.run import Run
 
 ADVICE_RULE = (
     "Advice compares like with like. For each delivery rule, the plan to use is the cheapest of "
@@ -16,6 +19,7 @@ ADVICE_RULE = (
     f"must deliver {ENOUGH:.0%} of what could be delivered; if none does, the same choice is made "
     "among the plans that know the demand."
 )
+_MOST_SITES = 3
 
 
 def by_need(comparisons: Sequence[Comparison]) -> list[Comparison]:
@@ -31,6 +35,44 @@ def all_advice(comparisons: Sequence[Comparison]) -> list[Statement]:
     if others and (against := _against_paper(first, comparisons)):
         statement = Statement(statement.claim, f"{statement.detail} {against}")
     return [statement, *map(_brief_advice, others)]
+
+
+def new_sites(run: Run, comparison: Comparison) -> list[Statement]:
+    """Name the few junctions at which new RSUs would deliver most, if any would."""
+    if not (comparison.simulated and comparison.subscriptions):
+        return []
+    ideal, outcomes = comparison.ideal, run.outcomes
+    if ideal and comparison.budget is None:  # No site mends what a budget leaves out.
+        own = outcomes["timing"].eq(ideal.timing) & outcomes["algorithm"].eq(ideal.algorithm)
+        missed = set(outcomes["subscription"][own & outcomes["predicted"].eq(0)])
+    else:  # A run keeps the contacts of its discs alone.
+        missed = set() if comparison.rule.by_radio else out_of_reach(run, comparison.rule)
+    if not missed:
+        return []
+    try:
+        sites = suggest_sites(run, comparison.rule, missed, _MOST_SITES)
+    except InputError:  # The report does without the network and the journeys.
+        return []
+    if sites.empty:
+        return []
+    where = "lon {lon:.5f}, lat {lat:.5f}" if "lon" in sites else "x {x:.0f}, y {y:.0f}"
+    named = (
+        f"{site['rsu']} ({where.format_map(site)}) adds {site['gain']:,}"
+        for site in sites.to_dict("records")
+    )
+    gain = int(sites["gain"].sum())
+    claim = (
+        f"{counted(len(sites), 'more RSU')} could deliver {counted(gain, 'more subscription')} "
+        f"({percent(gain, comparison.subscriptions)})."
+    )
+    return [
+        Statement(
+            claim,
+            f"One at junction {'; then '.join(named)}. That is with hindsight, on this run's own "
+            "traffic. `rsu-bridge place RUN --keep RUN --rsus N --out FILE` chooses with more "
+            "care, and judges on other days.",
+        )
+    ]
 
 
 def _against_paper(comparison: Comparison, comparisons: Sequence[Comparison]) -> str:

@@ -11,7 +11,9 @@ _TIMING = "better timing"
 _TIMES = "other times"
 _LATER_END = "a later end"
 _FLOW = "traffic that flows"
+_PLACES = "RSUs in new places"
 _EXPLANATIONS = {
+    _PLACES: "`rsu-bridge place` chooses them.",
     _TIMES: "They are not valid while their vehicles are on the road: see when subscriptions and "
     "events are issued, and when they expire.",
     _LATER_END: "The run ended with their vehicles still on the way: raise `sumo.end`, or record "
@@ -90,7 +92,7 @@ def _before_planning(basis: Result, total: int) -> tuple[list[_Level], int]:
         lost[cause] = min(basis.causes.get(cause, 0), unexplained - sum(lost.values()))
         if lost[cause] > 0:
             levels.append((label, total - sum(lost.values()), remedy))
-    return [*levels, ("Pass an RSU while valid", reachable, "RSUs in new places")], lost[RUN_ENDED]
+    return [*levels, ("Pass an RSU while valid", reachable, _PLACES)], lost[RUN_ENDED]
 
 
 def _verdict(steps: list[Step], comparison: Comparison) -> str:

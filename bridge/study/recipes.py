@@ -11,6 +11,7 @@ from bridge import sumo_tools
 from bridge.city.build import City
 from bridge.files.atomic import writing
 from bridge.files.streams import open_plain
+from bridge.pipeline.placing.by_setting import PLACED_BY
 from bridge.runs.format import REPORT_FILE
 from bridge.scenario.settings import TRAFFIC_SETTINGS, Scenario
 from bridge.section import Section
@@ -81,7 +82,9 @@ class Recipe:
         """What a recording must have been made for, to serve this run."""
         needs = {"paths"} if self.settings["radio"]["enabled"] else set()
         if self.settings["simulate"]:
-            needs.add(key_of(telling(self.settings, {"rsus", "layout"})))
+            by_traffic = "layout.method" in telling(self.settings, {"layout"})
+            layout = telling(self.settings, PLACED_BY if by_traffic else {"rsus", "layout"})
+            needs.add(key_of(layout))
         return frozenset(needs)
 
 

@@ -17,7 +17,7 @@ SUMO = "SUMO"
 def traffic_revisions(scenario: Scenario) -> Revisions:
     """Return the marks of what makes a recording."""
     source = "trace" if trace_of(scenario) else "sumocfg" if scenario.sumocfg else "generated"
-    marks = _numbered(source, "layout")
+    marks = _numbered(source, "layout", *["placement"] * scenario.layout.by_traffic)
     if scenario.simulate and source != "trace":
         marks[SUMO] = sumo_tools.version()
     name = dict(scenario).get("conditions")

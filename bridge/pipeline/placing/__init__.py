@@ -1,0 +1,1 @@
+"""The `place` command, and the layouts that `layout.method` asks for."""

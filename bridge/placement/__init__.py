@@ -1,0 +1,1 @@
+"""Where RSUs should stand: days of traffic, candidate sites, and what a layout delivers."""

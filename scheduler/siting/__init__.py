@@ -1,0 +1,1 @@
+"""Where to put RSUs: capacitated maximal covering, with a schedule as the measure of cover."""
