@@ -41,7 +41,7 @@ def why_not_drawn(setup: Setup) -> str | None:
         return "the traffic is your own"
     if scenario.subscriptions.file:
         return "subscriptions.file is for the vehicles of one day"
-    if "edge" in setup.events:
+    if setup.has_places:
         return "only SUMO can tell how events with a place change the traffic"
     if scenario.demand.places and not scenario.demand.places.is_file():
         return f"{scenario.demand.places} is no longer there"
