@@ -17,6 +17,7 @@ from bridge.city.pois import read_pois, write_pois
 from bridge.city.settings import LayoutSettings
 from bridge.errors import InputError
 from bridge.files.features import first_character
+from bridge.files.schemas import POSITION
 from bridge.files.tables import Column, read_table, refuse_rows, table_from_records, write_table
 
 Writer = Callable[[pd.DataFrame, Path], None]
@@ -27,10 +28,7 @@ _RSU_ALIASES = ("rsu_id", "id", "name", "名称", "名前", "路側機", "路側
 _RADIUS_ALIASES = ("range", "半径", "通信範囲", "通信半径", "通信距離")
 _COLUMNS = (
     Column("rsu", required=False, aliases=_RSU_ALIASES),
-    _optional("x", "number", unit="m"),
-    _optional("y", "number", unit="m"),
-    _optional("lon", "number", unit="deg", aliases=("longitude", "lng", "long", "経度", "東経")),
-    _optional("lat", "number", unit="deg", aliases=("latitude", "緯度", "北緯")),
+    *POSITION,
     _optional("radius", "number", unit="m", aliases=_RADIUS_ALIASES),
     _optional("capacity", "integer", minimum=0, aliases=("cap", "max_events", "容量")),
     _optional("cost", "number", minimum=0, aliases=("費用", "コスト")),

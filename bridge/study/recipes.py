@@ -16,7 +16,7 @@ from bridge.runs.format import REPORT_FILE
 from bridge.scenario.settings import TRAFFIC_SETTINGS, Scenario
 from bridge.section import Section
 from bridge.study.keys import STORED, Settings, telling
-from bridge.study.revisions import Revisions, planning_revisions, traffic_revisions
+from bridge.study.revisions import PLACES, Revisions, planning_revisions, traffic_revisions
 from bridge.study.store import RUNS, Store, key_of
 from bridge.traffic.config import CONFIG_FILE
 from bridge.traffic.sumocfg import import_sumocfg
@@ -73,6 +73,8 @@ class Recipe:
     @cached_property
     def traffic(self) -> str:
         """The same for their traffic."""
+        if PLACES in self.traffic_revisions:  # These events change how vehicles drive.
+            return key_of([PLACES, telling(self.settings, TRAFFIC_SETTINGS | {"events"})])
         # Traffic that is not simulated goes on until the last event is issued.
         also = set() if self.settings["simulate"] else {"events"}
         return key_of(telling(self.settings, TRAFFIC_SETTINGS | also))

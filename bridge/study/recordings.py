@@ -12,7 +12,7 @@ import pandas as pd
 from bridge.files.atomic import write_text
 from bridge.files.tables import read_table, write_table
 from bridge.pipeline.setup import Setup
-from bridge.runs.format import TRAFFIC_TABLES
+from bridge.runs.format import OPTIONAL_TABLES, TRAFFIC_TABLES
 from bridge.traffic.recording import Health, Recording
 
 _INFO_FILE = "recording.json"
@@ -31,6 +31,8 @@ def save_recording(
 ) -> None:
     """Write a recording, the RSUs that it watched, and whatever else is to be said of it."""
     tables = {"rsus": rsus, "trips": recording.trips, "contacts": recording.contacts}
+    if len(recording.progress):
+        tables["progress"] = recording.progress
     for name, table in tables.items():
         write_table(table, folder / f"{name}.csv.gz")
     health = dataclasses.asdict(recording.health)
@@ -52,4 +54,7 @@ def load_recording(folder: Path, rsus: pd.DataFrame) -> Recording:
     contacts = contacts.merge(watched.merge(own, on=_RANGE)[["rsu", "row"]], on="rsu")
     contacts = contacts.sort_values(["enter", "vehicle", "row"], ignore_index=True)
     contacts["rsu"] = rsus["rsu"].array[contacts.pop("row").to_numpy()]
-    return Recording(trips, contacts, Health(**recording_info(folder)["health"]))
+    recording = Recording(trips, contacts, Health(**recording_info(folder)["health"]))
+    if (file := folder / "progress.csv.gz").exists():
+        return replace(recording, progress=read_table(file, OPTIONAL_TABLES["progress"]))
+    return recording

@@ -37,6 +37,9 @@ def write_sweep_report(sweep: Sweep, about: Description, folder: Path) -> None:
         "predicted_share": "Predicted",
         delivered: "Delivered",
         "actual_radio_share": "Received by radio",
+        "actual_relay_share": "With relay",
+        "warned_in_time_share": "Warned in time",
+        "hours_saved": "Hours saved",
         "cost_per_match": "Cost per match",
         _DELAY: "Delay (s)",
     }

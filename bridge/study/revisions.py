@@ -1,17 +1,19 @@
 """The parts of the program that a run uses, each with a mark that changes when its results do."""
 
 from bridge import sumo_tools
+from bridge.files import schemas
 from bridge.files.presets import shipped
 from bridge.files.yaml import read_yaml
 from bridge.planning.closed_loop.importing import source_digests
 from bridge.planning.labels import parse_label
-from bridge.scenario.settings import Scenario, trace_of, uses_radio
+from bridge.scenario.settings import Scenario, draws_places, trace_of, uses_radio
 from bridge.study.store import key_of
 from bridge.versions import REVISIONS
 
 Revisions = dict[str, int | str | None]
 
 SUMO = "SUMO"
+PLACES = "the events' places"
 
 
 def traffic_revisions(scenario: Scenario) -> Revisions:
@@ -20,6 +22,8 @@ def traffic_revisions(scenario: Scenario) -> Revisions:
     marks = _numbered(source, "layout", *["placement"] * scenario.layout.by_traffic)
     if scenario.simulate and source != "trace":
         marks[SUMO] = sumo_tools.version()
+    if draws_places(scenario) or (source != "trace" and _lists_places(scenario)):
+        marks[PLACES] = "on the roads"  # No number, so that no run from before places has it.
     name = dict(scenario).get("conditions")
     if preset := shipped("conditions").get(name) if isinstance(name, str) else None:
         parts = {k: v for k, v in read_yaml(preset).items() if k not in ("description", "fit")}
@@ -39,6 +43,11 @@ def planning_revisions(scenario: Scenario) -> Revisions:
 def changed(then: Revisions, now: Revisions) -> list[str]:
     """Return the parts that give other results ``now`` than they did ``then``."""
     return [part for part, mark in now.items() if mark != then.get(part, 1)]
+
+
+def _lists_places(scenario: Scenario) -> bool:
+    file = scenario.events.file
+    return file is not None and schemas.read_events_with_places(file).shape[1] > len(schemas.EVENTS)
 
 
 def _numbered(*parts: str) -> Revisions:

@@ -18,12 +18,22 @@ from bridge.study.statistics import differences, summarise
 from bridge.study.store import Store
 
 _LABELS = ("knows", "rule", "warnings", "made_with", "outdated")
-_COUNTS = ("reachable", "predicted", "actual_full", "actual_contact", "actual_radio")
+_COUNTS = (
+    "reachable",
+    "predicted",
+    "actual_full",
+    "actual_contact",
+    "actual_radio",
+    "actual_relay",
+    "warned_in_time",
+)
 _COMPARED = (
     *(f"{count}_share" for count in _COUNTS[1:]),
     "cost",
     "cost_per_match",
     "cost_per_delivery",
+    "warned_ahead",
+    "hours_saved",
 )
 _HEALTH = ("never_inserted", "unfinished", "teleports", "mean_depart_delay", "mean_speed_kmh")
 _SUMMARISED = ("subscriptions", "reachable_share", *_COMPARED, *_HEALTH, "jammed")

@@ -15,7 +15,7 @@ import pandas as pd
 
 from bridge.delivery.causes import CAUSES
 from bridge.errors import ToolError
-from bridge.files.atomic import watching_space, write_text
+from bridge.files.atomic import scratch_folder, watching_space, write_text
 from bridge.pipeline.driving import drive, lay_out
 from bridge.pipeline.planning import Planning
 from bridge.pipeline.plugins import Plugins
@@ -120,12 +120,14 @@ class Evaluate:
     def _result(self, store: Path) -> dict[str, Any]:
         stopwatch, folder = Stopwatch(), store / self.recording
         info = recording_info(folder)
-        with stopwatch.stage("other"):
+        with stopwatch.stage("other"), contextlib.ExitStack() as stack:
             setup = prepare(self.recipe.scenario(store))
             recording = load_recording(folder, setup.rsus)
             planning = Planning(setup, Plugins(), stopwatch)
             planning.replay(recording)
             writer = RunWriter(setup, planning, recording, info, stopwatch)
+            if setup.scenario.reaction.share:  # The recording serves only to compare with.
+                folder = lay_out(setup, stack.enter_context(scratch_folder())).folder
             tables = writer.tables(folder, Bars())
         return {
             "plans": _plans(tables["results"], tables["outcomes"]),

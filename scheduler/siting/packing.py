@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 from scheduler.siting.problem import Passes, SitingProblem
 from scheduler.slots import Ints
 
@@ -114,7 +114,7 @@ def _pack(
     return served[:count]
 
 
-@kernel
+@subroutine
 def _is_on_air(air: Ints, slot: int, event: int) -> bool:
     found = False
     for channel in range(1, air[slot, 0] + 1):
