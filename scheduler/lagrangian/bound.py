@@ -16,7 +16,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from scheduler.instance import Instance
-from scheduler.jit import kernel
 from scheduler.lagrangian.cells import Cells, overlap, usable
 from scheduler.lagrangian.parameters import LagrangianParameters, SubgradientParameters
 from scheduler.lagrangian.search import LagrangianSearch
@@ -68,11 +67,9 @@ def _dual_values(
     merged, merged_into = cells.with_windows(is_distinct), np.cumsum(is_distinct) - 1
     for step in np.geomspace(tuning.first_step, tuning.last_step, tuning.iterations):
         price = capacity.value + spending.value * cells.cost
-        gain = _product(merged_into, windows.subscription, cover.value, len(merged.window_first))
+        gain = np.bincount(merged_into, cover.value[windows.subscription])
         value, covered, load = solve_relaxation(merged, gain, price)
-        cover_count = _product(
-            windows.subscription, merged_into, covered.astype(float), len(reachable)
-        )
+        cover_count = np.bincount(windows.subscription, covered[merged_into])
         value += (reachable - cover.value).sum() + (capacity.value * cells.capacity).sum()
         if budget < math.inf:
             value += spending.value[0] * budget
@@ -81,15 +78,6 @@ def _dual_values(
         yield value
         cover.update(reachable - cover_count, step)
         capacity.update(load - cells.capacity, tuning.capacity_damping * step)
-
-
-@kernel
-def _product(rows: Ints, columns: Ints, vector: Floats, height: int) -> Floats:
-    """Multiply ``vector`` by the sparse matrix that has a 1 at each pair of row and column."""
-    result = np.zeros(height)
-    for entry in range(len(rows)):
-        result[rows[entry]] += vector[columns[entry]]
-    return result
 
 
 class _Multipliers:

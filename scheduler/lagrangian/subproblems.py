@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 from scheduler.lagrangian.cells import Cells
 from scheduler.lagrangian.solution import Solution
 from scheduler.slots import Flags, Floats, Ints
@@ -33,6 +33,9 @@ class MarginalValues(NamedTuple):
 class _Programme(NamedTuple):
     """The inputs, tables and result of the dynamic programme. All chunks share these arrays."""
 
+    window_first: Ints
+    window_stop: Ints
+    """Each window's cells, as in `Cells`."""
     gain: Floats
     """Input, by window."""
     price: Floats
@@ -71,12 +74,14 @@ def solve_relaxation(cells: Cells, gain: Floats, price: Floats) -> tuple[float, 
     """
     covered, load = np.empty(len(gain), dtype=bool), np.zeros(len(price), np.int64)
     programme = _programme(cells)._replace(gain=gain, price=price)
-    return _solve_each(cells, programme, covered, load), covered, load
+    chunks = cells.chunk_first, cells.chunk_stop, cells.chunk_windows
+    return _solve_each(programme, *chunks, covered, load), covered, load
 
 
 def _programme(cells: Cells) -> _Programme:
     gain, size = np.empty(len(cells.window_first)), len(cells.cost)
-    return _Programme(gain, *np.empty((2, size)), *np.empty((3, size), np.int64))
+    tables = *np.empty((2, size)), *np.empty((3, size), np.int64)
+    return _Programme(cells.window_first, cells.window_stop, gain, *tables)
 
 
 @kernel
@@ -111,7 +116,7 @@ def _descend(
             full = load[c] - on_air[offset + c] >= cells.capacity[c]
             programme.price[c] = values.price_if_full[c] if full else values.price_if_room[c]
 
-        _solve_chunk(cells, chunk, programme)
+        _solve_chunk(programme, cells.chunk_first[chunk], stop, low, high)
 
         extra_cost = 0.0
         if allowance < np.inf:
@@ -131,21 +136,24 @@ def _descend(
 
 
 @kernel
-def _solve_each(cells: Cells, programme: _Programme, covered: Flags, load: Ints) -> float:
+def _solve_each(
+    programme: _Programme, firsts: Ints, stops: Ints, windows: Ints, covered: Flags, load: Ints
+) -> float:
     start, total = programme.broadcast_start, 0.0
-    for chunk in range(len(cells.chunk_first)):
-        total += _solve_chunk(cells, chunk, programme)
-        for c in range(cells.chunk_first[chunk], cells.chunk_stop[chunk]):
+    for chunk in range(len(firsts)):
+        first, stop, low, high = firsts[chunk], stops[chunk], windows[chunk], windows[chunk + 1]
+        total += _solve_chunk(programme, first, stop, low, high)
+        for c in range(first, stop):
             load[c] += start[c] >= 0
-        for w in range(cells.chunk_windows[chunk], cells.chunk_windows[chunk + 1]):
-            since = start[cells.window_stop[w] - 1]
-            covered[w] = (since >= 0) & (since <= cells.window_first[w])
+        for w in range(low, high):
+            since = start[programme.window_stop[w] - 1]
+            covered[w] = (since >= 0) & (since <= programme.window_first[w])
     return total
 
 
-@kernel
-def _solve_chunk(cells: Cells, chunk: int, programme: _Programme) -> float:
-    """Solve one subproblem, and return its profit.
+@subroutine
+def _solve_chunk(programme: _Programme, first: int, stop: int, low: int, high: int) -> float:
+    """Return the profit of the chunk with cells ``first:stop`` and windows ``low:high``.
 
     With ``V[j]`` the most profit from the cells before ``j``, and ``profit(i, j)`` that of one
     broadcast over cells ``i:j``::
@@ -156,11 +164,8 @@ def _solve_chunk(cells: Cells, chunk: int, programme: _Programme) -> float:
     earlier one has overtaken is dominated for good. The other *candidates* form a list of rising
     profit, stored as differences, whose last is the best. A window takes about constant time.
     """
-    gain, price, margin, previous, next_live, broadcast_start = programme
-    window_first, window_stop = cells.window_first, cells.window_stop
-    first, stop = cells.chunk_first[chunk], cells.chunk_stop[chunk]
-    w, high = cells.chunk_windows[chunk], cells.chunk_windows[chunk + 1]
-    best, profit = first, 0.0
+    window_first, window_stop, gain, price, margin, previous, next_live, broadcast_start = programme
+    w, best, profit = low, first, 0.0
     next_live[first] = first
     for j in range(first + 1, stop + 1):
         advantage = -price[j - 1]  # Of being on air since `best`, over V[j - 1].

@@ -20,7 +20,7 @@ import numpy as np
 import numpy.typing as npt
 
 from scheduler.instance import Instance, Spans, run_bounds
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 from scheduler.slots import Floats, Ints
 
 _GROUP = 32
@@ -102,21 +102,21 @@ def choose_chunks(instance: Instance, committed: Spans) -> tuple[Spans, Ints]:
         load=load,
         taken_by=taken_by,
     )
-    chosen = np.empty((3, len(taken_by)), np.int64)
-    slots_each = _least_slots_each(state, np.zeros(load.shape[1] + 1))
-    count = _take_chunks(state, slots_each * state.cost, chosen)
+    chosen, slots_each = np.empty((3, len(taken_by)), np.int64), np.empty(len(pairs))
+    _least_slots_each(windows.start, windows.end, bounds, np.zeros(load.shape[1] + 1), slots_each)
+    latest_start = np.full(len(taken_by), -1)
+    group_masks = np.zeros(load.shape[1] // _GROUP + 1, np.int64)
+    count = _take_chunks(state, slots_each * state.cost, latest_start, group_masks, chosen)
     pair, start, end = chosen[:, :count]
     return Spans(pairs.rsu[pair], pairs.event[pair], start, end).shifted(origin), taken_by
 
 
 @kernel
-def _least_slots_each(state: _GreedyState, step: Floats) -> Floats:
-    """Return a lower bound on the slots per subscription of each pair's chunks.
+def _least_slots_each(start: Ints, end: Ints, bounds: Ints, step: Floats, lowest: Floats) -> None:
+    """Write into ``lowest`` a lower bound on the slots per subscription of each pair's chunks.
 
     With each window spread evenly over its slots, no interval is denser than the densest slot.
     """
-    start, end, bounds = state.start, state.end, state.bounds
-    lowest = np.empty(len(bounds) - 1)
     for pair in range(len(lowest)):
         first = last = end[bounds[pair + 1] - 1]
         for w in range(bounds[pair], bounds[pair + 1]):
@@ -130,10 +130,9 @@ def _least_slots_each(state: _GreedyState, step: Floats) -> Floats:
             step[slot] = 0.0
             peak = max(peak, density)
         lowest[pair] = (1 - 1e-6) / peak
-    return lowest
 
 
-@kernel
+@subroutine
 def _cheapest(
     state: _GreedyState, pair: int, start: int, last: int, first: int
 ) -> tuple[float, int]:
@@ -162,7 +161,7 @@ def _cheapest(
     return best_aoc, best_end
 
 
-@kernel
+@subroutine
 def _expand(
     state: _GreedyState, pair: int, heap: list[_HeapEntry], latest_start: Ints, group_masks: Ints
 ) -> None:
@@ -191,12 +190,13 @@ def _expand(
 
 
 @kernel
-def _take_chunks(state: _GreedyState, lowest_aoc: Floats, chosen: Ints) -> int:
+def _take_chunks(
+    state: _GreedyState, lowest_aoc: Floats, latest_start: Ints, group_masks: Ints, chosen: Ints
+) -> int:
     """Write the pair, start and end of each chunk taken into ``chosen``; return how many."""
-    heap = [_HeapEntry(lowest_aoc[k], _UNKNOWN, _UNKNOWN, k, 0, 0) for k in range(len(lowest_aoc))]
-    heapq.heapify(heap)
-    latest_start = np.full(len(state.taken_by), -1)
-    group_masks = np.full(state.load.shape[1] // _GROUP + 1, 0)
+    heap = [_HeapEntry(lowest_aoc[0], _UNKNOWN, _UNKNOWN, 0, 0, 0)]
+    for pair in range(1, len(lowest_aoc)):
+        heapq.heappush(heap, _HeapEntry(lowest_aoc[pair], _UNKNOWN, _UNKNOWN, pair, 0, 0))
     count = 0
     while heap:
         _, start, end, pair, first, start_mask = heapq.heappop(heap)
@@ -215,7 +215,7 @@ def _take_chunks(state: _GreedyState, lowest_aoc: Floats, chosen: Ints) -> int:
     return count
 
 
-@kernel
+@subroutine
 def _take(state: _GreedyState, pair: int, start: int, end: int, first: int, number: int) -> None:
     for w in range(first, state.bounds[pair + 1]):
         if state.end[w] > end:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 from scheduler.slots import Flags, Floats, Ints
 from scheduler.stochastic.subproblem import (
     RewardedWindows,
     cumulative_slots,
     empty_windows,
     is_covered,
-    slice_windows,
-    solve_pair,
+    max_cover,
+    max_hit,
 )
 from scheduler.stochastic.windows import (
     PairIndex,
@@ -78,6 +78,8 @@ class SampledSchedule:
             covered=np.zeros(windows.end.shape, bool),
             deliveries=self.deliveries,
         )
+        most_passes = int(np.diff(self.pairs.offsets).max(initial=0))
+        self._buffer = empty_windows(most_passes * windows.sample_count)
 
     def cost(self) -> float:
         """Return the cost of all that is on air."""
@@ -91,18 +93,22 @@ class SampledSchedule:
 
     def sweep(self, objective: BlockObjective, order: Ints) -> None:
         """Solve some pairs one after another, each exactly, with the others held fixed."""
-        _sweep_pairs(self._state, objective, order)
+        _sweep_pairs(self._state, objective, order, self._buffer, np.empty(self.on_air.shape[1]))
 
 
 @kernel
-def _sweep_pairs(state: _DescentState, objective: BlockObjective, order: Ints) -> None:
-    size = 0
+def _sweep_pairs(
+    state: _DescentState,
+    objective: BlockObjective,
+    order: Ints,
+    buffer: RewardedWindows,
+    price: Floats,
+) -> None:
     for pair in order:
-        size = max(size, len(passes_of(state.pairs, pair)) * state.start.shape[1])
-    buffer = empty_windows(size)
-    for pair in order:
-        rsu, on_air = state.pairs.rsu[pair], state.on_air[pair]
-        if on_air.any():
+        rsu, on_air, freed = state.pairs.rsu[pair], state.on_air[pair], 0
+        for slot in range(len(on_air)):
+            freed += on_air[slot]
+        if freed:
             for slot in range(len(on_air)):
                 state.spare_capacity[rsu, slot] += on_air[slot]
                 on_air[slot] = False
@@ -111,23 +117,29 @@ def _sweep_pairs(state: _DescentState, objective: BlockObjective, order: Ints) -
         count, low, high = _rewarded_windows(state, objective, pair, buffer)
         if count == 0:
             continue
-        price = np.empty(high - low)
         for slot in range(low, high):
-            fits = state.spare_capacity[rsu, slot] > 0
-            surcharge = objective.surcharge if fits else objective.overload_surcharge
-            price[slot - low] = state.slot_cost[rsu] + surcharge[rsu, slot]
+            if state.spare_capacity[rsu, slot] > 0:
+                price[slot] = state.slot_cost[rsu] + objective.surcharge[rsu, slot]
+            else:
+                price[slot] = state.slot_cost[rsu] + objective.overload_surcharge[rsu, slot]
         for window in range(count):
             buffer.start[window] -= low
             buffer.end[window] -= low
-        solve_pair(slice_windows(buffer, 0, count), price, on_air[low:high], state.whole)
+        windows = RewardedWindows(buffer.start[:count], buffer.end[:count], buffer.reward[:count])
+        if state.whole:
+            max_cover(windows, price[low:high], on_air[low:high])
+        else:
+            max_hit(windows, price[low:high], on_air[low:high])
 
-        if on_air.any():
-            for slot in range(low, high):
-                state.spare_capacity[rsu, slot] -= on_air[slot]
+        taken = 0
+        for slot in range(low, high):
+            state.spare_capacity[rsu, slot] -= on_air[slot]
+            taken += on_air[slot]
+        if taken:
             _count_deliveries(state, pair)
 
 
-@kernel
+@subroutine
 def _rewarded_windows(
     state: _DescentState, objective: BlockObjective, pair: int, out: RewardedWindows
 ) -> tuple[int, int, int]:
@@ -147,7 +159,7 @@ def _rewarded_windows(
     return count, low, high
 
 
-@kernel
+@subroutine
 def _count_deliveries(state: _DescentState, pair: int) -> None:
     """Bring ``covered`` and ``deliveries`` up to date with what a pair has on air."""
     cumulative = cumulative_slots(state.on_air[pair])

@@ -1,14 +1,15 @@
 """The best slots for one event at one RSU: those that maximise rewards less prices.
 
 `max_cover` and `max_hit` are exact dynamic programmes over the slots. They take a ``price`` for
-each slot, infinite where the event cannot be on air, and mark their choice in ``on_air``.
+each slot, infinite where the event cannot be on air, and mark their choice in ``on_air``. Their
+tables are filled in loops, since ``np.zeros`` and ``np.full`` would double the time to compile.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.jit import kernel
+from scheduler.jit import subroutine
 from scheduler.slots import Flags, Floats, Ints
 
 
@@ -21,19 +22,19 @@ class RewardedWindows(NamedTuple):
     """For covering it."""
 
 
-@kernel
+@subroutine
 def empty_windows(count: int) -> RewardedWindows:
     """Return a buffer for so many windows."""
     return RewardedWindows(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
 
 
-@kernel
+@subroutine
 def slice_windows(windows: RewardedWindows, low: int, high: int) -> RewardedWindows:
     """Return a view of some of the windows."""
     return RewardedWindows(windows.start[low:high], windows.end[low:high], windows.reward[low:high])
 
 
-@kernel
+@subroutine
 def solve_pair(windows: RewardedWindows, price: Floats, on_air: Flags, whole: bool) -> None:
     """Choose slots for windows that need all of theirs or, if not ``whole``, any one."""
     if whole:
@@ -42,32 +43,23 @@ def solve_pair(windows: RewardedWindows, price: Floats, on_air: Flags, whole: bo
         max_hit(windows, price, on_air)
 
 
-@kernel
+@subroutine
 def cumulative_slots(on_air: Flags) -> Ints:
     """Return how many slots are on air before each slot, and before the end."""
-    cumulative = np.zeros(len(on_air) + 1, np.int64)
+    cumulative = np.empty(len(on_air) + 1, np.int64)
+    cumulative[0] = 0
     for slot in range(len(on_air)):
         cumulative[slot + 1] = cumulative[slot] + on_air[slot]
     return cumulative
 
 
-@kernel
+@subroutine
 def is_covered(slots_on_air: int, length: int, whole: bool) -> bool:
     """Say whether a window of some length is covered, with so many of its slots on air."""
     return slots_on_air > 0 and (slots_on_air == length or not whole)
 
 
-@kernel
-def _linked_lists(keys: Ints, size: int) -> tuple[Ints, Ints]:
-    """Return the first window with each key, and the next with the same key; -1 at the end."""
-    head, successor = np.full(size, -1), np.empty(len(keys), np.int64)
-    for window in range(len(keys)):
-        successor[window] = head[keys[window]]
-        head[keys[window]] = window
-    return head, successor
-
-
-@kernel
+@subroutine
 def max_cover(windows: RewardedWindows, price: Floats, on_air: Flags) -> None:
     """Solve for windows that must be on air throughout.
 
@@ -77,18 +69,24 @@ def max_cover(windows: RewardedWindows, price: Floats, on_air: Flags) -> None:
     """
     start, end, reward = windows
     slots = len(price)
-    ending, next_ending = _linked_lists(end, slots + 1)
+    best, best_start = np.empty(slots + 1), np.empty(slots + 1, np.int64)
+    # A broadcast from ``candidate_start[s]`` up to now gives ``candidate[s] - price_so_far``.
+    candidate, candidate_start = np.empty(slots + 1), np.empty(slots + 1, np.int64)
+    # The windows that end at each slot, as linked lists that end with -1.
+    ending, next_ending = np.empty(slots + 1, np.int64), np.empty(len(end), np.int64)
     # No window that ends after a slot starts before that slot's ``earliest``.
-    earliest = np.full(slots + 1, slots)
+    earliest, new_reward = np.empty(slots + 1, np.int64), np.empty(slots + 1)
+    for slot in range(slots + 1):
+        best[slot] = candidate[slot] = new_reward[slot] = 0.0
+        best_start[slot] = ending[slot] = -1
+        candidate_start[slot], earliest[slot] = slot, slots
     for window in range(len(start)):
+        next_ending[window], ending[end[window]] = ending[end[window]], window
         earliest[end[window] - 1] = min(earliest[end[window] - 1], start[window])
     for slot in range(slots - 1, -1, -1):
         earliest[slot] = min(earliest[slot], earliest[slot + 1])
 
-    best, best_start = np.zeros(slots + 1), np.full(slots + 1, -1)
-    # A broadcast from ``candidate_start[s]`` up to now gives ``candidate[s] - price_so_far``.
-    candidate, candidate_start = np.zeros(slots + 1), np.arange(slots + 1)
-    new_reward, price_so_far, oldest = np.zeros(slots + 1), 0.0, 0
+    price_so_far, oldest = 0.0, 0
     for now in range(1, slots + 1):
         best[now] = best[now - 1]
         if price[now - 1] == np.inf:
@@ -122,11 +120,12 @@ def max_cover(windows: RewardedWindows, price: Floats, on_air: Flags) -> None:
         if best_start[now] < 0:
             now -= 1
         else:
-            on_air[best_start[now] : now] = True
+            for slot in range(best_start[now], now):
+                on_air[slot] = True
             now = best_start[now]
 
 
-@kernel
+@subroutine
 def max_hit(windows: RewardedWindows, price: Floats, on_air: Flags) -> None:
     """Solve for windows that need any one of their slots on air.
 
@@ -137,17 +136,24 @@ def max_hit(windows: RewardedWindows, price: Floats, on_air: Flags) -> None:
     """
     start, end, reward = windows
     slots = len(price)
-    starting, next_starting = _linked_lists(start, slots + 1)
-    ending, next_ending = _linked_lists(end, slots + 1)
-    open_reward, open_count = np.zeros(slots), np.zeros(slots, np.int64)  # By the window's start.
-    best, last_slot = np.zeros(slots + 1), np.full(slots + 1, -1)
-    previous_slot, oldest = np.full(slots, -1), 0
+    best, last_slot = np.empty(slots + 1), np.empty(slots + 1, np.int64)
+    previous_slot = np.empty(slots + 1, np.int64)
+    # The windows that end at each slot, as linked lists that end with -1.
+    ending, next_ending = np.empty(slots + 1, np.int64), np.empty(len(end), np.int64)
+    # Of the windows that start at each slot, those that have not yet ended.
+    open_reward, open_count = np.empty(slots + 1), np.empty(slots + 1, np.int64)
+    for slot in range(slots + 1):
+        best[slot] = open_reward[slot] = 0.0
+        last_slot[slot] = previous_slot[slot] = ending[slot] = -1
+        open_count[slot] = 0
+    for window in range(len(start) - 1, -1, -1):
+        open_reward[start[window]] += reward[window]
+        open_count[start[window]] += 1
+    for window in range(len(start)):
+        next_ending[window], ending[end[window]] = ending[end[window]], window
+
+    oldest = 0
     for now in range(slots):
-        window = starting[now]
-        while window >= 0:
-            open_reward[now] += reward[window]
-            open_count[now] += 1
-            window = next_starting[window]
         window = ending[now]
         while window >= 0:
             open_reward[start[window]] -= reward[window]

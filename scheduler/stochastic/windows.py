@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.jit import kernel
+from scheduler.jit import subroutine
 from scheduler.slots import Floats, Ints
 
 Slots = NDArray[np.int32]
@@ -44,7 +44,7 @@ class PairIndex(NamedTuple):
     passes: Ints
 
 
-@kernel
+@subroutine
 def passes_of(pairs: PairIndex, pair: int) -> Ints:
     """Return the rows of one pair's passes."""
     return pairs.passes[pairs.offsets[pair] : pairs.offsets[pair + 1]]

@@ -6,11 +6,20 @@ import sys
 import numba
 import pytest
 
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 
 
 def double(x):
     return 2 * x
+
+
+@subroutine
+def add(x, y):
+    return x + y
+
+
+def add_three(x):
+    return add(add(x, 1), 2)
 
 
 def was_loaded():
@@ -61,3 +70,10 @@ def test_a_full_disk_costs_only_the_cache(monkeypatch):
 
     monkeypatch.setattr("os.replace", full)
     assert [was_loaded(), was_loaded()] == [False, False]
+
+
+def test_a_subroutine_is_compiled_once_for_all_constants_and_cached_with_its_kernel():
+    first, second = kernel(add_three), kernel(add_three)
+    assert [first(4), second(4), add("a", "b")] == [7, 7, "ab"]
+    assert len(add.compiled.signatures) == 1
+    assert second.stats.cache_hits

@@ -24,7 +24,7 @@ from bridge.planning.learned.driving import Driving, exit_speed, exit_time, phas
 from bridge.planning.learned.parameters import LearnedParameters
 from bridge.planning.learned.timetable import UNTIMED
 from bridge.planning.sampling import signal_wait
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 
 _NO_DONOR = -1
 
@@ -128,7 +128,7 @@ def sample_times(
     return times
 
 
-@kernel
+@subroutine
 def _match(
     donors: Floats,
     group: tuple[int, int],
@@ -161,7 +161,7 @@ def _match(
     return best
 
 
-@kernel
+@subroutine
 def _distance(donor: tuple[float, float, float], query: _Query) -> float:
     """Return how unlike a query a donor is: in turn, share of the cycle and speed factor."""
     apart, faster = abs(donor[1] - query.phase), abs(donor[2] - query.speed_factor)

@@ -13,7 +13,7 @@ import numpy as np
 
 from bridge.arrays import Flags, Floats
 from bridge.planning.learned.history import ROUTE_END, History
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 
 Timing = tuple[float, float, float]
 """A signal's cycle, a time at which its red begins, and the length of that red."""
@@ -43,7 +43,7 @@ class Residuals(NamedTuple):
     """How many times slower than a lone vehicle it was at best, as a bus or a bicycle is."""
 
 
-@kernel
+@subroutine
 def run(metres: float, speed: float, wanted: float, acceleration: float) -> tuple[float, float]:
     """Return the seconds that some metres take from a given speed, and the speed after them."""
     speed = min(speed, wanted)
@@ -52,14 +52,14 @@ def run(metres: float, speed: float, wanted: float, acceleration: float) -> tupl
     return gaining + (metres - gaining * (speed + final) / 2) / wanted, final
 
 
-@kernel
+@subroutine
 def phase_at(time: float, timing: Timing) -> float:
     """Return the share of the cycle that has passed since the last red began."""
     cycles = (time - timing[1]) / timing[0]
     return cycles - math.floor(cycles)
 
 
-@kernel
+@subroutine
 def green_clock(time: float, timing: Timing) -> float:
     """Return what a clock shows that stands still while the signal is red."""
     cycle, red_from, red_for = timing
@@ -67,7 +67,7 @@ def green_clock(time: float, timing: Timing) -> float:
     return cycles * (cycle - red_for) + max(time - red_from - cycles * cycle - red_for, 0.0)
 
 
-@kernel
+@subroutine
 def exit_time(arrival: float, residual: float, timing: Timing) -> float:
     """Return when a vehicle with some residual crosses the line, where a lone one would arrive."""
     cycle, red_from, red_for = timing
@@ -75,7 +75,7 @@ def exit_time(arrival: float, residual: float, timing: Timing) -> float:
     return red_from + green + (math.floor(green / (cycle - red_for) + 1e-9) + 1) * red_for
 
 
-@kernel
+@subroutine
 def exit_speed(speed: float, arrival: float, left: float, timing: Timing, how: Driving) -> float:
     """Return the speed at the line: less for a delay, but what it has gained since the green."""
     green_for = phase_at(left, timing) * timing[0] - timing[2] if timing[2] else 0.0
