@@ -49,12 +49,12 @@ class Zones:
         )
 
 
-def crossroads(network: Network, roads: int = 4) -> pd.DataFrame:
-    """Return the junctions of four ``roads`` or more: they make zones busy and carry RSUs.
+def crossroads(network: Network) -> pd.DataFrame:
+    """Return the junctions of four or more roads: they make zones busy and carry RSUs.
 
     A large crossing that netconvert left as a knot of junctions counts once, by its middle one.
     """
-    found = network.junctions[network.junctions["roads"] >= roads]
+    found = network.junctions[network.junctions["roads"] >= 4]
     places = found[["x", "y"]]
     tree = KDTree(places)
     _, knot = connected_components(tree.sparse_distance_matrix(tree, _KNOT), directed=False)

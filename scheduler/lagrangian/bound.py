@@ -52,15 +52,15 @@ def _dual_values(
     windows = instance.windows
     window_count, slots = np.bincount(windows.subscription), windows.end - windows.start
     reachable = np.minimum(window_count, 1)
-    cover = _Multipliers(reachable / np.maximum(window_count, 1), tuning.offset, tuning, most=1.0)
+    cover = Multipliers(reachable / np.maximum(window_count, 1), tuning.offset, tuning, most=1.0)
     # A cell's multiplier starts at what an average event would gain there.
     per_slot = cover.value[windows.subscription] / slots / len(np.unique(windows.event))
     density = overlap(cells.window_first, cells.window_stop, len(cells.cost), per_slot)
     first = np.maximum(density, 0) * cells.length
     offset = tuning.capacity_offset * cells.length / slots.mean()
-    capacity = _Multipliers(first, tuning.capacity_offset_share * first + offset, tuning)
+    capacity = Multipliers(first, tuning.capacity_offset_share * first + offset, tuning)
     typical_cost = instance.window_costs().mean() or 1.0
-    spending = _Multipliers(np.zeros(1), tuning.offset / typical_cost, tuning)
+    spending = Multipliers(np.zeros(1), tuning.offset / typical_cost, tuning)
 
     # Windows that share a variable y are solved as one, with the sum of their gains.
     is_distinct = cells.distinct_windows()
@@ -80,7 +80,7 @@ def _dual_values(
         capacity.update(load - cells.capacity, tuning.capacity_damping * step)
 
 
-class _Multipliers:
+class Multipliers:
     """The multipliers of one family of constraints, which take subgradient steps with momentum.
 
     A step is relative to the multiplier, plus an offset that lets it leave 0::
@@ -100,6 +100,7 @@ class _Multipliers:
         self._direction = np.zeros(len(value))
 
     def update(self, violation: Floats | Ints, step: float) -> None:
+        """Take one subgradient step."""
         momentum, limit = self._parameters.momentum, self._parameters.max_direction
         self._direction += (1 - momentum) * (violation - self._direction)
         change = (self.value + self._offset) * step * np.clip(self._direction, -limit, limit)

@@ -7,6 +7,7 @@ The defaults are empirical. Each is a count or a ratio, so none depends on the u
 import math
 from dataclasses import dataclass, fields
 from numbers import Integral
+from typing import Any
 
 from scheduler.errors import ProblemError
 
@@ -68,7 +69,7 @@ class LagrangianParameters:
     """The power to which the factor on rewards is raised after each round of that repair."""
 
     def __post_init__(self) -> None:
-        _check_positive(self)
+        check_positive(self)
         _check_below_one(self, "min_miss_penalty", "min_multiplier", "reward_noise", "reward_step")
         if self.min_iterations > self.max_iterations:
             raise ProblemError("min_iterations must not be more than max_iterations")
@@ -105,11 +106,12 @@ class SubgradientParameters:
     """Matches, for a cell as long as the mean window; in proportion for others."""
 
     def __post_init__(self) -> None:
-        _check_positive(self)
+        check_positive(self)
         _check_below_one(self, "momentum")
 
 
-def _check_positive(parameters: LagrangianParameters | SubgradientParameters) -> None:
+def check_positive(parameters: Any) -> None:
+    """Refuse a dataclass of parameters unless each is a positive number of its type."""
     for field in fields(parameters):
         value, whole = getattr(parameters, field.name), field.type is int
         if not 0 < value < math.inf or (whole and not isinstance(value, Integral)):
