@@ -18,10 +18,11 @@ from scipy.sparse import csr_array
 from bridge.arrays import Flags, Floats
 from bridge.city.geometry import Line, centre_line, count_roads, heading
 from bridge.city.projection import rotation_of
+from bridge.city.signal_programs import Link, Program, SignalControl
 from bridge.errors import InputError
 from bridge.files.xml import iter_elements
 
-FORMAT = 3
+FORMAT = 4
 """Part of the cache key: raise it whenever the arrays would come out differently."""
 
 _SHORTEST_TURN = 0.1
@@ -60,6 +61,7 @@ class _Contents:
         self.lanes: dict[str, _Lane] = {}
         self.junctions: dict[str, _Junction] = {}
         self.connections: list[dict[str, str]] = []
+        self.programs: list[Program] = []
 
     def add(self, element: Element) -> None:
         values = element.attrib
@@ -67,6 +69,8 @@ class _Contents:
             self._add_edge(element)
         elif element.tag == "connection":
             self.connections.append(dict(values))
+        elif element.tag == "tlLogic":
+            self.programs.append(Program.of(element))
         elif element.tag == "location":
             self.location = dict(values)
         elif values.get("type") != "internal":
@@ -95,15 +99,15 @@ class _Contents:
         )
 
 
-def read_arrays(path: Path) -> dict[str, Any]:
-    """Return the arrays of a network file, by name."""
+def read_network(path: Path) -> tuple[dict[str, Any], SignalControl]:
+    """Return the arrays of a network file by name, and its signals."""
     contents = _Contents()
     try:
-        for element in iter_elements(path, "location", "edge", "junction", "connection"):
+        for element in iter_elements(path, "location", "edge", "tlLogic", "junction", "connection"):
             contents.add(element)
         if not contents.edges or not contents.junctions:
             raise InputError(f"{path} is not a SUMO network with roads: it has no edges with lanes")
-        return _arrays(contents)
+        return _arrays(contents), SignalControl(contents.programs, _links(contents))
     except InputError:
         raise
     except KeyError as error:
@@ -176,6 +180,21 @@ def _turns(contents: _Contents) -> dict[tuple[int, int], float]:
             pair = number[link["from"]], number[link["to"]]
             turns[pair] = min(metres, turns.get(pair, metres))
     return turns
+
+
+def _links(contents: _Contents) -> list[Link]:
+    number = {edge: number for number, edge in enumerate(contents.edges)}
+    return [
+        Link(
+            signal=link["tl"],
+            number=int(link.get("linkIndex", -1)),
+            edge=number[link["from"]],
+            next_edge=number[link["to"]],
+            is_straight=link.get("dir") == "s",
+        )
+        for link in contents.connections
+        if "tl" in link and link["from"] in number and link["to"] in number
+    ]
 
 
 def _core(turns: csr_array[np.float64], drivable: Flags) -> Flags:

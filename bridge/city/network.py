@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,11 @@ from scipy.sparse import csr_array
 from bridge.arrays import Flags, Floats, Ints
 from bridge.city import netfile
 from bridge.city.projection import Projection
+from bridge.city.signal_programs import SignalControl
 from bridge.errors import InputError
 from bridge.files.cache import cached, digest
+
+_ARRAYS_FILE, _SIGNALS_FILE = "arrays.npz", "signals.json"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +58,7 @@ class Network:
     _points: Floats = field(kw_only=True)
     _starts: Ints = field(kw_only=True)
     _projection: Projection = field(kw_only=True)
+    _cache_entry: Path = field(kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Network {self.path.name}: {len(self.edges):,} edges>"
@@ -61,6 +66,11 @@ class Network:
     def shape(self, edge: int) -> Floats:
         """Return the (n, 2) centre line of an edge's lanes, between its junctions' borders."""
         return self._points[self._starts[edge] : self._starts[edge + 1]]
+
+    @cached_property
+    def signal_control(self) -> SignalControl:
+        """The signals' own programs, and the links that they control."""
+        return SignalControl.load(self._cache_entry / _SIGNALS_FILE)
 
     @property
     def projected(self) -> bool:
@@ -98,9 +108,12 @@ def load_network(path: Path) -> Network:
     content = digest(path)
 
     def parse(folder: Path) -> None:
-        np.savez(folder / "arrays.npz", **netfile.read_arrays(path))
+        arrays, signal_control = netfile.read_network(path)
+        np.savez(folder / _ARRAYS_FILE, **arrays)
+        signal_control.save(folder / _SIGNALS_FILE)
 
-    with np.load(cached("network", f"{netfile.FORMAT} {content}", parse) / "arrays.npz") as file:
+    entry = cached("network", f"{netfile.FORMAT} {content}", parse)
+    with np.load(entry / _ARRAYS_FILE) as file:
         saved = dict(file)
     edges = tuple(saved["edges"].tolist())
     junctions = {name: saved[name] for name in ("junction", "x", "y", "roads")}
@@ -121,6 +134,7 @@ def load_network(path: Path) -> Network:
         bounds=tuple(saved["bounds"].tolist()),
         max_speed=float(saved["max_speed"]),
         signals=int(saved["signals"]),
+        _cache_entry=entry,
         _points=saved["points"],
         _starts=saved["starts"],
         _projection=Projection(

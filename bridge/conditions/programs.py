@@ -3,18 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from bridge.city.network import Network
+from bridge.city.signal_programs import Link, Phases
 from bridge.conditions.model import Signals
-from bridge.files.xml import iter_elements, write_xml
+from bridge.files.xml import write_xml
 from bridge.seeds import stream
 
 _AMBER = 3
@@ -22,27 +22,18 @@ _AMBER = 3
 _LONGEST_CHANGE = 10
 """A phase of at most so many seconds is amber, all-red or a turn arrow, and is not stretched."""
 
-_Phases = list[tuple[float, str]]
-"""The seconds and the state of each phase."""
-
-
-class _Link(NamedTuple):
-    """One stream of traffic through a signal."""
-
-    signal: str
-    number: int
-    """Its place in the signal's states."""
-
 
 @dataclass
 class _Controls:
-    """The signals of a network. Of an edge's streams, the one that goes straight stands for all."""
+    """The signals of a network. Of an edge's links, the one that goes straight stands for all."""
 
-    phases: dict[str, _Phases] = field(default_factory=dict)
+    phases: dict[str, Phases] = field(default_factory=dict)
     approach: dict[str, int] = field(default_factory=dict)
     """One of the edges that end at each signal."""
-    entering: dict[int, _Link] = field(default_factory=dict)
-    leaving: dict[int, _Link] = field(default_factory=dict)
+    entering: dict[int, Link] = field(default_factory=dict)
+    """By edge, the link at its start."""
+    leaving: dict[int, Link] = field(default_factory=dict)
+    """By edge, the link at its end."""
 
 
 def write_programs(network: Network, timing: Signals, path: Path) -> None:
@@ -54,9 +45,9 @@ def write_programs(network: Network, timing: Signals, path: Path) -> None:
     controls = _controls(network)
     red = {str(name): share for name, share in timing.red_by_class.items()}
     neighbours = _close_pairs(controls, network, timing.linked)
-    programs: dict[str, tuple[float, _Phases]] = {}
+    programs: dict[str, tuple[float, Phases]] = {}
 
-    def phases_of(signal: str, cycle: int) -> _Phases:
+    def phases_of(signal: str, cycle: int) -> Phases:
         road_class = network.road_class[controls.approach[signal]]
         return _retimed(controls.phases[signal], cycle, red.get(road_class, timing.red))
 
@@ -89,9 +80,9 @@ def _area_draws(column: int, row: int) -> tuple[float, float]:
     return length, start
 
 
-def _retimed(phases: _Phases, cycle: int, red: float) -> _Phases:
+def _retimed(phases: Phases, cycle: int, red: float) -> Phases:
     for _, green in phases:
-        if set(green.upper()) == {"G"}:  # All streams go together, so no road crosses here.
+        if set(green.upper()) == {"G"}:  # All links go together, so no road crosses here.
             stop, links = round(red * cycle), len(green)
             return [(cycle - stop - _AMBER, green), (_AMBER, "y" * links), (stop, "r" * links)]
     seconds = np.array([seconds for seconds, _ in phases])
@@ -102,15 +93,15 @@ def _retimed(phases: _Phases, cycle: int, red: float) -> _Phases:
     return list(zip(seconds.tolist(), (state for _, state in phases), strict=True))
 
 
-def _green_start(phases: _Phases, link: int) -> float:
-    """Return the second of the cycle at which a stream's longest green phase begins."""
+def _green_start(phases: Phases, link: int) -> float:
+    """Return the second of the cycle at which a link's longest green phase begins."""
     starts = accumulate((seconds for seconds, _ in phases), initial=0.0)
     timed = zip(starts, phases, strict=False)
     return max(timed, key=lambda entry: entry[1][0] * (entry[1][1][link] in "Gg"))[0]
 
 
-_Pairs = dict[str, list[tuple[_Link, _Link]]]
-"""For each signal, a stream of its own and the one of a neighbour that turns green with it."""
+_Pairs = dict[str, list[tuple[Link, Link]]]
+"""For each signal, a link of its own and the one of a neighbour that turns green with it."""
 
 
 def _close_pairs(controls: _Controls, network: Network, metres: float) -> _Pairs:
@@ -129,7 +120,7 @@ def _close_pairs(controls: _Controls, network: Network, metres: float) -> _Pairs
     return pairs
 
 
-def _outward(first: str, pairs: _Pairs) -> Iterator[tuple[_Link, _Link]]:
+def _outward(first: str, pairs: _Pairs) -> Iterator[tuple[Link, Link]]:
     """Yield the pairs of one tree, each after the pair that reaches its first signal."""
     reached, waiting = {first}, [first]
     while waiting:
@@ -140,21 +131,14 @@ def _outward(first: str, pairs: _Pairs) -> Iterator[tuple[_Link, _Link]]:
                 yield own, other
 
 
-@lru_cache(maxsize=1)  # A calibration writes programs for one network many times.
 def _controls(network: Network) -> _Controls:
-    controls = _Controls()
-    for element in iter_elements(network.path, "tlLogic", "connection"):
-        values = element.attrib
-        if element.tag == "tlLogic":
-            controls.phases[values["id"]] = [
-                (float(phase.attrib["duration"]), phase.attrib["state"])
-                for phase in element.iter("phase")
-            ]
-        elif values.get("tl") in controls.phases and values["from"] in network.index:
-            link = _Link(values["tl"], int(values["linkIndex"]))
-            controls.approach.setdefault(link.signal, network.index[values["from"]])
-            for links, end in ((controls.leaving, "from"), (controls.entering, "to")):
-                edge = network.index.get(values[end])
-                if edge is not None and (edge not in links or values.get("dir") == "s"):
-                    links[edge] = link
+    programs, links = network.signal_control
+    controls = _Controls({program.signal: program.phases for program in programs})
+    for link in links:
+        if link.signal in controls.phases:
+            controls.approach.setdefault(link.signal, link.edge)
+            if link.is_straight or link.edge not in controls.leaving:
+                controls.leaving[link.edge] = link
+            if link.is_straight or link.next_edge not in controls.entering:
+                controls.entering[link.next_edge] = link
     return controls

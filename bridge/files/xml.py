@@ -51,6 +51,16 @@ def read_xml(path: Path | str) -> Element:
     return next(root for root, complete in _growing_root(path) if complete)
 
 
+def sumo_time(text: str | None) -> float | None:
+    """Return an attribute's seconds or ``[D:]HH:MM:SS``; None if it holds anything else."""
+    from sumolib.miscutils import parseTime
+
+    try:
+        return float(parseTime(text))
+    except (ValueError, TypeError):
+        return None
+
+
 def _growing_root(path: Path | str) -> Iterator[tuple[Element, bool]]:
     """Yield the root after each block of the file, and whether its last child is complete."""
     builder = TreeBuilder()

@@ -13,7 +13,7 @@ import pandas as pd
 from bridge.arrays import Floats
 from bridge.errors import InputError
 from bridge.files.tables import ANY, Column, read_table, refuse_rows
-from bridge.files.xml import iter_elements
+from bridge.files.xml import iter_elements, sumo_time
 from bridge.traces.fixes import Fixes
 
 _NUMBERS = ("x", "y", "speed", "pos")
@@ -99,14 +99,9 @@ def _number(text: str) -> float:
 
 
 def _time(path: Path, step: Element, before: float) -> float:
-    from sumolib.miscutils import parseTime
-
     text = step.get("time", "")
-    try:
-        time = float(parseTime(text))
-    except (ValueError, TypeError):
-        time = math.nan
-    if not 0 <= time < math.inf:
+    time = sumo_time(text)
+    if time is None or not 0 <= time < math.inf:
         raise InputError(f"{path}: <timestep time={text!r}> is not a time")
     if time <= before:
         raise InputError(f"{path}: the step at {text} is not after the one before it")

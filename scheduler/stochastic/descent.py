@@ -87,8 +87,9 @@ class SampledSchedule:
 
     def spans(self) -> SlotSpans:
         """Return the broadcasts."""
-        changes = np.diff(self.on_air.astype(np.int8), axis=1, prepend=0, append=0)
-        (pair, start), (_, end) = np.nonzero(changes > 0), np.nonzero(changes < 0)
+        used = np.flatnonzero(self.on_air.any(axis=1))
+        row, slot = np.nonzero(np.diff(self.on_air[used], axis=1, prepend=False, append=False))
+        pair, start, end = used[row[::2]], slot[::2], slot[1::2]
         return SlotSpans(self.pairs.rsu[pair], self.pairs.event[pair], start, end)
 
     def sweep(self, objective: BlockObjective, order: Ints) -> None:

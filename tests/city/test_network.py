@@ -107,7 +107,7 @@ def test_roads_are_counted_all_the_way_round(headings, roads):
 
 
 def test_the_same_content_is_parsed_once(road, tmp_path, monkeypatch):
-    monkeypatch.setattr(netfile, "read_arrays", lambda path: pytest.fail("parsed again"))
+    monkeypatch.setattr(netfile, "read_network", lambda path: pytest.fail("parsed again"))
     copy = tmp_path / "copy.net.xml"
     copy.write_bytes(road.path.read_bytes())
     assert (load_network(copy).path, load_network(copy).digest) == (copy, road.digest)

@@ -11,7 +11,7 @@ import numpy as np
 from bridge.arrays import Flags, Floats, Ints
 from bridge.city.network import Network
 from bridge.errors import InputError
-from bridge.files.xml import iter_elements
+from bridge.files.xml import iter_elements, sumo_time
 from bridge.traffic.journeys import Journey
 
 ROUTE_END = -1
@@ -96,23 +96,20 @@ def from_journeys(journeys: Iterable[Journey], network: Network) -> list[Travers
 
 def from_edge_data(path: Path, network: Network) -> list[Traversal]:
     """Return traversals that have the mean travel times of a SUMO edgeData file."""
-    from sumolib.miscutils import parseTime
-
     traversals = []
     for interval in iter_elements(path, "interval"):
+        begin, end = sumo_time(interval.get("begin")), sumo_time(interval.get("end"))
         for element in interval.iterfind("edge[@traveltime]"):
             edge = network.index.get(element.get("id", ""))
             if edge is None:
                 continue
-            try:
-                middle = (parseTime(interval.get("begin")) + parseTime(interval.get("end"))) / 2
-                mean = float(parseTime(element.get("traveltime")))
-            except (TypeError, ValueError):
+            mean = sumo_time(element.get("traveltime"))
+            if begin is None or end is None or mean is None or not np.isfinite(begin + end + mean):
                 raise InputError(
                     f"{path}: edge {element.get('id')!r} in the interval from "
                     f"{interval.get('begin')} has a begin, end or traveltime that is not a time"
-                ) from None
-            metres = network.length[edge]
+                )
+            middle, metres = (begin + end) / 2, network.length[edge]
             delay = max(mean - metres / network.speed[edge], 0.0)
             traversals += [
                 Traversal(UNKNOWN_EDGE, edge, UNKNOWN_EDGE, middle + time, time, metres, np.nan)

@@ -31,7 +31,7 @@ from bridge.timing.settings import LearnedSettings
 from bridge.traffic.observations import Tick
 from bridge.traffic.subscriptions import Subscription
 from bridge.traffic.trips import Trip
-from scheduler.stochastic import RsuResources, SampledWindows, solve_saa
+from scheduler.stochastic import RsuResources, solve_saa
 
 
 class LearnedPlanner:
@@ -50,6 +50,8 @@ class LearnedPlanner:
         self._names = list(algorithms)
         self._quantiles: dict[str, Floats] = {}
         """By vehicle: entry and exit, by the low, median and high quantile, by pass."""
+        self._drawn: dict[str, tuple[Floats, Floats]] = {}
+        """By vehicle: the training samples, kept from its departure until `best` plans for them."""
         others = {name: algorithm for name, algorithm in algorithms.items() if name != BEST}
         self._by_quantiles = EstimatePlanner(context, others, self._medians, self._robust_windows)
 
@@ -88,14 +90,15 @@ class LearnedPlanner:
     def _solve(self, subscriptions: Sequence[Subscription], origin: int) -> pd.DataFrame:
         """Return the broadcasts of the sample-average approximation."""
         context, sampler = self._context, self._sampler
-
-        def sample(purpose: str, count: int, margin: float) -> SampledWindows:
-            draw = partial(sampler.contacts, count=count, purpose=purpose)
-            return trip_windows(subscriptions, draw, count, context, margin, origin)
-
+        count = sampler.parameters.validation_samples
+        fresh = partial(sampler.contacts, count=count, purpose="validation")
+        training = trip_windows(
+            subscriptions, self._training, self._settings.samples, context, self._margin, origin
+        )
+        self._drawn.clear()
         rsu, event, start, end = solve_saa(
-            sample("training", self._settings.samples, self._margin),
-            sample("validation", sampler.parameters.validation_samples, 0.0),
+            training,
+            trip_windows(subscriptions, fresh, count, context, 0.0, origin),
             RsuResources(context.capacity, context.slot_cost),
             reliability=self._settings.reliability,
             budget=context.budget,
@@ -105,9 +108,16 @@ class LearnedPlanner:
         )
         return context.broadcasts(rsu, event, origin + start, origin + end)
 
+    def _training(self, trip: Trip) -> tuple[Floats, Floats]:
+        samples = self._drawn.get(trip.vehicle)
+        samples = samples or self._sampler.contacts(trip, self._settings.samples, "training")
+        if BEST in self._names:
+            self._drawn[trip.vehicle] = samples
+        return samples
+
     def _medians(self, trip: Trip) -> tuple[Floats, Floats]:
         tail = (1 - self._settings.reliability) / 2
-        samples = self._sampler.contacts(trip, self._settings.samples, "training")
+        samples = self._training(trip)
         quantiles = np.quantile(samples, [tail, 0.5, 1 - tail], axis=2).swapaxes(0, 1)
         self._quantiles[trip.vehicle] = quantiles
         return quantiles[0, 1], quantiles[1, 1]

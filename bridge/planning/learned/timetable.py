@@ -1,24 +1,23 @@
 """When fixed-time signals are red, as the road authority's programs say."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Self
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from bridge.arrays import Flags, Floats, Ints
 from bridge.city.network import Network
+from bridge.city.signal_programs import Program
 from bridge.files.xml import iter_elements
 
 CYCLE, RED_FROM, RED_FOR = range(3)
 """The columns of a movement's timing, in seconds. A red begins at ``RED_FROM`` in each cycle."""
 UNTIMED = (1.0, 0.0, 0.0)
 """The timing of a movement with no fixed-time signal: it is never known to be red."""
-
-_Phases = list[tuple[float, str]]
-"""The seconds and the state of each phase."""
 
 
 @dataclass(frozen=True)
@@ -32,83 +31,84 @@ class Timetable:
         """Read the programs that SUMO runs, given a network and its additional files."""
         if not network.signals:
             return cls()
-        programs: dict[tuple[str, str], _Phases] = {}
-        running: dict[str, tuple[str, str]] = {}
-        offsets: dict[tuple[str, str], float | None] = {}
-        links: dict[tuple[int, int], tuple[str, list[int]]] = {}
-        switched = set()
-        for path in (network.path, *additional):
-            for element in iter_elements(path, "tlLogic", "connection", "wautJunction"):
-                values = element.attrib
-                if element.tag == "wautJunction":
-                    switched.add(values.get("junctionID"))
-                elif element.tag == "tlLogic":
-                    key = values.get("id", ""), values.get("programID", "")
-                    offsets[key] = _seconds(values.get("offset", "0"))
-                    # One without phases only shifts a program that is already loaded.
-                    if element.find("phase") is not None or key not in programs:
-                        programs[key], running[key[0]] = _fixed_phases(element), key
-                elif "tl" in values and values["from"] in network.index:
-                    movement = network.index[values["from"]], network.index[values["to"]]
-                    _, lanes = links.setdefault(movement, (values["tl"], []))
-                    lanes.append(int(values["linkIndex"]))
+        running = _running_programs(network, additional)
+        numbers = defaultdict(list)
+        for link in network.signal_control.links:
+            numbers[link.signal, link.edge, link.next_edge].append(link.number)
         timings = {}
-        for movement, (signal, lanes) in links.items():
-            key = running.get(signal, ("", ""))
-            phases, offset = programs.get(key), offsets.get(key)
-            if phases and offset is not None and signal not in switched:
-                cycle, red_from, red_for = _longest_red(phases, lanes)
+        for (signal, edge, next_edge), links in numbers.items():
+            program = running.get(signal)
+            if program and program.is_fixed and program.offset is not None:
+                lights = tuple(
+                    (seconds, "".join(state[link : link + 1] or "O" for link in links))
+                    for seconds, state in program.phases
+                )
+                cycle, red_from, red_for = _longest_red(lights)
                 if 0 < red_for < cycle:
-                    timings[movement] = cycle, offset + red_from, red_for
+                    timings[edge, next_edge] = cycle, program.offset + red_from, red_for
         return cls(timings)
 
     def of(self, edges: Ints, next_edges: Ints) -> Floats:
         """Return a row for the timing of each movement."""
-        movements = zip(edges.tolist(), next_edges.tolist(), strict=True)
-        return np.array([self.timings.get(one, UNTIMED) for one in movements]).reshape(-1, 3)
+        keys, rows = self._sorted
+        wanted = _key(edges, next_edges)
+        place = np.searchsorted(keys, wanted)
+        return rows[np.where(keys[place] == wanted, place, -1)]
+
+    @cached_property
+    def _sorted(self) -> tuple[Ints, Floats]:
+        """The movements' keys in order, and their timings. A last row is for all others."""
+        movements = sorted(self.timings)
+        keys = _key(*np.array(movements, np.int64).reshape(-1, 2).T)
+        rows = np.array([*(self.timings[one] for one in movements), UNTIMED])
+        return np.append(keys, np.iinfo(np.int64).max), rows
 
     def confirmed_by(self, edges: Ints, next_edges: Ints, exits: Floats) -> Self:
-        """Return it without the movements that vehicles made in the middle half of a red.
+        """Return it without the edges that many vehicles left in the middle half of a red.
 
-        Their signals were run otherwise on those days. An odd vehicle is let off, as one that
-        teleports does not wait.
+        Their signals must have run other programs on those days. A few such vehicles are
+        allowed, since one that teleports does not wait.
         """
         cycle, red_from, red_for = self.of(edges, next_edges).T
         ran_red: Flags = np.abs((exits - red_from) % cycle - red_for / 2) < red_for / 4
-        # Half as many as would by chance, were the signal off.
+        # The limit is half of those that would leave then if the signal were off.
         excess = np.bincount(edges, ran_red - red_for / cycle / 4)
         refuted = set(np.flatnonzero(excess > 0).tolist())
         return type(self)({key: one for key, one in self.timings.items() if key[0] not in refuted})
 
 
-def _seconds(text: str) -> float | None:
-    """Return a time of SUMO's, or None for a word such as ``begin``."""
-    from sumolib.miscutils import parseTime
-
-    try:
-        seconds: float | None = parseTime(text)
-    except ValueError:
-        return None
-    return seconds
+def _key(edges: Ints, next_edges: Ints) -> Ints:
+    return (edges.astype(np.int64) << 32) + next_edges
 
 
-def _fixed_phases(program: Element) -> _Phases:
-    """Return a program's phases; none unless they come in turn, for fixed times."""
-    phases = program.findall("phase")
-    if program.get("type", "static") != "static" or any(one.get("next") for one in phases):
-        return []
-    return [(_seconds(one.get("duration", "")) or 0.0, one.get("state", "")) for one in phases]
+def _running_programs(network: Network, additional: Iterable[Path]) -> dict[str, Program]:
+    """Return the program that each signal loads last, unless it switches between several."""
+    programs, switched = list(network.signal_control.programs), set()
+    for path in additional:
+        for element in iter_elements(path, "tlLogic", "wautJunction"):
+            if element.tag == "tlLogic":
+                programs.append(Program.of(element))
+            else:
+                switched.add(element.get("junctionID"))
+    running: dict[str, Program] = {}
+    for program in programs:
+        before = running.get(program.signal)
+        if program.phases or before is None:
+            running[program.signal] = program
+        elif program.name == before.name:
+            running[program.signal] = before._replace(offset=program.offset)
+    return {signal: program for signal, program in running.items() if signal not in switched}
 
 
-def _longest_red(phases: _Phases, links: Sequence[int]) -> tuple[float, float, float]:
-    """Return the cycle, and the start and length of the longest time that all links are closed.
+@lru_cache(maxsize=4096)  # A city's movements have few distinct patterns.
+def _longest_red(phases: tuple[tuple[float, str], ...]) -> tuple[float, float, float]:
+    """Return the cycle, and the start and length of the longest time that all lights are closed.
 
     Drivers go on in the first half of an amber, as they could no longer stop.
     """
     now, since, longest = 0.0, 0.0, (0.0, 0.0)
     for seconds, state in phases * 2:  # A red may last into the next cycle.
-        lights = {state[link : link + 1] for link in links}
-        now += seconds
+        lights, now = set(state), now + seconds
         if not lights <= set("ruyY"):
             since = now
         elif lights & set("yY") and since == now - seconds:
