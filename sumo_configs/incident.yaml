@@ -2,15 +2,14 @@
 # lies on their route, and those that are warned take a faster way.
 map: schematic
 conditions: tokyo-day
-traffic: city
 rsus: 140
-vehicles: 600
+vehicles: 300
 demand:
-  departures: [60, 1200]
+  departures: [60, 660]
 events:
   count: 2
   kmh: 0
-  issued: [300, 600]
+  issued: [300, 480]
   validity: 15 min
 subscriptions:
   by: route
@@ -18,5 +17,5 @@ reaction:
   share: 1
 delivery:
   rule: contact
-timing: [live, upstream, on-demand, instant]
+timing: [live, upstream, instant]
 algorithm: best

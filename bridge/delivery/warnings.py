@@ -46,7 +46,7 @@ class Warnings:
         trip, place = subscription.trip, subscription.place
         if place is None or np.isnan(time):
             return np.nan, None if place is None else False
-        if time >= reached:
+        if time >= reached or not place.edge:
             return 0.0, False
         drive, index = self._drives[trip.vehicle], self._detours.network.index
         driven = [index[edge] for edge in drive.edges[: drive.turns_by(time) + 1]]

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from bridge.delivery.rules import chosen_rule
 from bridge.planning.registry import OWN_RULE, Knows, Profile, entry_of, knows
 from bridge.runs.run import Run
@@ -63,6 +65,10 @@ class Result:
         """Whether both its timing and its algorithm are the paper's, with nothing added."""
         added = self.margin or (self.rule != "full" and self.timing != self.model)
         return self.entry.from_paper and self.algorithm in PAPER_ALGORITHMS and not added
+
+    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Return its rows of a table that holds every plan's."""
+        return table[(table["timing"] == self.timing) & (table["algorithm"] == self.algorithm)]
 
 
 def results_of(run: Run) -> list[Result]:

@@ -20,7 +20,8 @@ _INPUT_OPTIONS = re.compile(
 )
 _OUTPUT_KEYS = {"device.ssm.file", "device.toc.file", "file"}
 _MAY_NAME_FILES = re.compile(rb"""(\b(file|dest|output|href|edgesFile)\s*=|[."']file["'])""")
-_FILE_HINTS = (b"ile", b"dest", b"output", b"href")
+_FILE_HINTS = (b"ile", b" dest", b"\tdest", b"\ndest", b"\rdest", b"output", b"href")
+"""A block without any of these is not searched. Every network speaks of pe-dest-rians."""
 _NO_FILE = {"", "nul", "/dev/null"}
 
 

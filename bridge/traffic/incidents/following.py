@@ -24,7 +24,7 @@ class _Followed:
 
 
 class Follower:
-    """Reports each turn that they take and, between turns, how far they have come."""
+    """Reports each turn that they take and how far they have come, while a place lies ahead."""
 
     def __init__(self, api: Any, places: frozenset[str]) -> None:
         self._sumo, self._api, self._places = api, api.vehicle, places
@@ -38,22 +38,25 @@ class Follower:
             self._followed[vehicle] = _Followed(departure.vehicle, first, odometer, first - 1)
 
     def remove(self, vehicle: str) -> None:
-        """Forget a vehicle that has arrived."""
+        """Follow a vehicle no further."""
         self._followed.pop(vehicle, None)
 
     def read(self, time: float) -> list[Progress]:
         """Return the reports that are due after a step."""
         api, reports = self._api, []
-        for vehicle, one in self._followed.items():
+        for vehicle, one in list(self._followed.items()):
             road = api.getRoadID(vehicle)
             if not road or (road == one.road and time < one.due):  # It has none while teleported.
                 continue
             latest = self._bound_for(vehicle)
             if latest > one.reported or time >= one.due:
-                edges = api.getRoute(vehicle)[min(one.reported + 1, latest) : latest + 1]
+                route = api.getRoute(vehicle)
+                edges = route[min(one.reported + 1, latest) : latest + 1]
                 driven = round(max(api.getDistance(vehicle) - one.odometer, 0.0), 1)
                 reports += [Progress(one.name, time, edge, driven) for edge in edges]
                 one.reported, one.due = latest, time + _SECONDS_BETWEEN_REPORTS
+                if self._places.isdisjoint(route[latest + 1 :]):
+                    self.remove(vehicle)
             one.road = road
         return reports
 
