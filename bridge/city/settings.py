@@ -158,4 +158,4 @@ class LayoutSettings(Section):
     @property
     def by_traffic(self) -> bool:
         """Whether the sites depend on the traffic, and not on the map and the seed alone."""
-        return self.method != LayoutSettings.model_fields["method"].default
+        return self.method != LayoutSettings().method

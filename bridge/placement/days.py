@@ -46,7 +46,7 @@ class Day:
         departed = run.trips.set_index("vehicle")["depart"]
         return cls(str(run.folder), network, _drives(run, network), subscriptions, departed)
 
-    def halves(self) -> tuple[Self, Self]:
+    def halves(self) -> tuple["Day", "Day"]:
         """Return the subscriptions of the vehicles that set out earlier, and those of the rest.
 
         A cut in time leaves as many vehicles on the road at once, so capacity binds as it did.
@@ -60,7 +60,7 @@ class Day:
             )
         cut = times[1 + np.abs(np.cumsum(counts)[:-1] - len(departed) / 2).argmin()]
 
-        def part(words: str, rows: Flags) -> Self:
+        def part(words: str, rows: Flags) -> Day:
             name = f"the vehicles of {self.name} that set out {words} {cut:,.0f} s"
             return replace(self, name=name, subscriptions=self.subscriptions[rows])
 

@@ -53,8 +53,10 @@ class Survey:
         if day not in self._meetings:
             wanted = day.subscriptions
             contacts = day.drives.contacts(self._reach(day), set(wanted["vehicle"]))
-            numbers = {"subscription": range(len(wanted)), "event": wanted["event"].factorize()[0]}
-            met = wanted.assign(**numbers).merge(contacts, on="vehicle").drop(columns="vehicle")
+            numbered = wanted[["vehicle", "start", "end"]].assign(
+                subscription=range(len(wanted)), event=wanted["event"].factorize()[0]
+            )
+            met = numbered.merge(contacts, on="vehicle").drop(columns="vehicle")
             enter, leave, start, end = met[["enter", "leave", "start", "end"]].to_numpy(float).T
             met = met.assign(enter=np.maximum(enter, start), leave=np.minimum(leave, end))
             usable = self.rule.usable(enter, leave, start, end)
@@ -84,7 +86,8 @@ class Survey:
     def scheduling(self, meetings: pd.DataFrame, layout: Flags) -> scheduler.Problem:
         """Return the problem that the timing model `actual` has with a layout."""
         met, slot = meetings[layout[meetings["rsu"]]], self.scenario.slot
-        row, enter, leave = self.rule.alternatives(*met[["enter", "leave"]].to_numpy().T, slot)
+        enter, leave = met[["enter", "leave"]].to_numpy().T
+        row, enter, leave = self.rule.alternatives(enter, leave, slot)
         windows = met.iloc[row].assign(enter=enter, leave=leave).reset_index(drop=True)
         rsus = self.sites[["capacity", "cost"]].assign(rsu=range(len(layout)))[layout]
         return scheduler.Problem(rsus, windows, slot=slot)

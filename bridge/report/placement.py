@@ -59,13 +59,13 @@ def write_page(placement: Placement, city: City, scenario: Scenario, layout: Pat
 
 def draw_curve(axes: Axes, placement: Placement) -> None:
     """Draw each method's delivery on the judging days against the limit, under the bound."""
-    curves = dict(list(placement.curve.groupby("method", sort=False)))
+    curves = {str(name): rows for name, rows in placement.curve.groupby("method", sort=False)}
     ours, (colour, _) = curves[placement.method], _LOOKS[placement.method]
     axes.plot(ours["limit"], ours["judged_bound"], color=INK, lw=0.8, label="Proven bound")
     for method, curve in curves.items():
         hue, marker = _LOOKS[method]
-        look = {"color": hue, "marker": marker, "zorder": 3 if curve is ours else 2}
-        axes.plot("limit", "judged", data=curve, label=method, markersize=4, **look)
+        x, y, layer = curve["limit"], curve["judged"], 3 if curve is ours else 2
+        axes.plot(x, y, color=hue, marker=marker, markersize=4, zorder=layer, label=method)
     label = f"{placement.method}, on the days\nthat chose the sites"
     axes.plot(ours["limit"], ours["chosen"], "--", color=colour, lw=1, label=label)
     if placement.own:

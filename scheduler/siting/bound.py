@@ -22,7 +22,7 @@ from scheduler.lagrangian.parameters import SubgradientParameters
 from scheduler.lagrangian.subproblems import solve_relaxation
 from scheduler.siting.classic import for_price
 from scheduler.siting.parameters import SitingParameters
-from scheduler.siting.problem import SitingProblem
+from scheduler.siting.problem import ROUNDING, SitingProblem
 from scheduler.slots import Floats
 
 _ROUNDING_MARGIN = 1e-4
@@ -71,10 +71,10 @@ def _knapsack(
     Many sites are worth about the same, and steps for only the first of them would zigzag.
     """
     price = problem.price
-    values = np.where(price <= limit * (1 + 1e-12), values, 0.0)
+    values = np.where(price <= limit * (1 + ROUNDING), values, 0.0)
     merit = for_price(values, price)
     order = np.argsort(-merit)
-    left_out = order[np.cumsum(price[order]) > limit * (1 + 1e-12)]
+    left_out = order[np.cumsum(price[order]) > limit * (1 + ROUNDING)]
     margin = float(merit[left_out[0]]) if len(left_out) else 0.0
     most = margin * limit + float(np.maximum(values - margin * price, 0).sum())
     if not margin:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from scheduler.lagrangian.cells import cut
-from scheduler.siting.problem import SitingProblem
+from scheduler.siting.problem import ROUNDING, SitingProblem
 from scheduler.slots import Flags, Floats, Ints
 
 
@@ -38,7 +38,7 @@ def exact_siting(problem: SitingProblem, limit: float, nodes: int) -> Solved:
     spans = [np.arange(*span) for span in zip(*cells.window_variables(), strict=True)]
     window = np.repeat(np.arange(windows), [len(span) for span in spans])
     site_of_cell = _picking(cells.rsu, sites)
-    rows = [  # The columns are o, x, y and z.
+    rows: list[list[Any]] = [  # The columns are o, x, y and z.
         [None, -_picking(np.concatenate(spans), variables), _picking(window, windows), None],
         [-site_of_cell[cells.window_first], None, sparse.eye_array(windows), None],
         [
@@ -80,11 +80,11 @@ def _solve(
         integrality=np.ones(count, np.int64),
         bounds=Bounds(padded(problem.kept), 1),
         constraints=[LinearConstraint(matrix, ub=0), spending],
-        options={"mip_rel_gap": 0.0, **options},
+        options=options | {"mip_rel_gap": 0.0},
     )
     if result.x is None:
         return Solved(problem.kept, 0, math.inf)
     layout, bound = result.x[:sites] > 0.5, math.floor(1e-4 - result.mip_dual_bound)
-    if problem.price[layout].sum() > limit * (1 + 1e-12):  # By that tolerance.
+    if problem.price[layout].sum() > limit * (1 + ROUNDING):  # By that tolerance.
         return Solved(problem.kept, 0, bound)
     return Solved(layout, round(-result.fun), bound)

@@ -12,6 +12,9 @@ from scipy import sparse
 from scheduler.instance import Instance, Windows
 from scheduler.slots import Flags, Floats, Ints, round_outward, round_up
 
+ROUNDING = 1e-12
+"""The share by which a sum of prices may exceed a limit, so that 0.1 and 0.2 fit in 0.3."""
+
 
 class Passes(NamedTuple):
     """Each time that a subscription could be served at a site, in slots.
@@ -48,7 +51,7 @@ class Passes(NamedTuple):
 
     def select(self, rows: Ints | Flags) -> Self:
         """Return some of the passes."""
-        return self._make(column[rows] for column in self)
+        return type(self)(*(column[rows] for column in self))
 
     @classmethod
     def in_turn(cls, days: Sequence[Self]) -> Self:
@@ -114,7 +117,8 @@ class SitingProblem:
 
     def affordable(self, layout: Flags, limit: float) -> Flags:
         """Say of each closed site whether the limit leaves room for it."""
-        return ~layout & (self.price <= limit * (1 + 1e-12) - self.price[layout].sum())
+        left = limit * (1 + ROUNDING) - float(self.price[layout].sum())
+        return ~layout & (self.price <= left)
 
     def window_count(self) -> int:
         """Return how many windows ``instance`` has."""

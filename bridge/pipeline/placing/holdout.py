@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
+import pandas as pd
 
 from bridge.errors import InputError
 from bridge.pipeline.placing.drawn_days import DrawnDays, days_to_draw, why_not_drawn
@@ -33,11 +33,8 @@ class Holdout:
         for judging, choosing in ((j, c) for j in self.judging for c in self.choosing):
             if judging.drives is choosing.drives:  # These are two halves.
                 continue
-            ours, theirs = (
-                survey.meetings(day).eval("rsu * 1e7 + enter").round(2)
-                for day in (judging, choosing)
-            )
-            if len(ours) and np.isin(ours, theirs).mean() >= _SAME:
+            ours, theirs = (_entries(survey.meetings(day)) for day in (judging, choosing))
+            if len(ours) and ours.isin(theirs).mean() >= _SAME:
                 raise InputError(
                     f"{judging.name}: its vehicles drive as those of {choosing.name} do, and sites "
                     "are never judged on a day that chose them; give another day"
@@ -79,6 +76,10 @@ def hold_out(given: Sequence[Recorded], judges: Sequence[Recorded], draw: int | 
         judged_on = f"one further drawn day ({counted(subscriptions_in(judging), 'subscription')})"
         judged_on += ", which has other trips, and the run's travel times in place of SUMO's"
     return Holdout(choosing, judging, chosen_on, judged_on)
+
+
+def _entries(meetings: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(meetings[["rsu", "enter", "leave"]].round(2))
 
 
 def _recorded(day: Day) -> Sequence[Drive]:

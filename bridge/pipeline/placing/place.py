@@ -121,7 +121,8 @@ def _placement(
         layout = methods.layout(method, limit := float(limit or 0))
         if not layout.any():
             raise InputError(f"budget is {limit:g}, and buys no site that would deliver anything")
-    points, rows = goal.points(limit, methods.most, whole=methods.whole), []
+    points = goal.points(limit, methods.most, whole=methods.whole)
+    rows: list[dict[str, Any]] = []
     with bars.bar("Measuring the curve", len(points)) as update:
         for done, point in enumerate(points, 1):
             rows += methods.rows(method, point, in_full=point == limit)
