@@ -11,6 +11,7 @@ from bridge.arrays import Flags, Floats, Growing, Ints
 from bridge.delivery.intervals import EPSILON
 from bridge.delivery.relay.settings import RelaySettings
 from bridge.seeds import stream
+from bridge.traffic.messages import StepUpdate
 from bridge.traffic.paths import Paths
 
 _ONGOING = np.iinfo(np.int32).max
@@ -29,6 +30,7 @@ class Encounters:
     and vehicles in the order in which they depart, as in ``Paths``.
 
     Attributes:
+        names: Of the vehicles.
         numbers: Each vehicle's number, by its name.
         table: The vehicles ``one`` and ``other`` are in range from the beacon ``first`` up to
             ``stop``, which is huge while they still are. Rows are in order of ``first``.
@@ -37,6 +39,7 @@ class Encounters:
     def __init__(self, settings: RelaySettings, step: float, seed: int) -> None:
         assert settings.range is not None
         self.settings, self._range, self._step, self._seed = settings, settings.range, step, seed
+        self.names: list[str] = []
         self.numbers: dict[str, int] = {}
         self.table = Growing(one=np.int32, other=np.int32, first=np.int32, stop=np.int32)
         self._vehicles = Growing(relays=bool, last_seen=float)
@@ -64,12 +67,19 @@ class Encounters:
         for name in vehicles:
             relays = passes_on(name, self.settings, self._seed)
             self.numbers[name] = self._vehicles.add(relays=relays, last_seen=-np.inf)
+            self.names.append(name)
 
     def move(self, time: float, vehicles: Ints, points: Floats) -> None:
         """Take in the next step: the numbers and (n, 2) positions of all vehicles on the road."""
         self.last_seen[vehicles] = time
         if len(vehicles) and self._period(time) > self._period(time - self._step):
             self._note(self._in_range(vehicles, points), self._beacons.add(time=time))
+
+    def listen(self, update: StepUpdate) -> None:
+        """Take in the departures and positions of the next update."""
+        self.depart(departure.vehicle for departure in update.departures)
+        for positions in update.positions:
+            self.move(*positions)
 
     def read(self, paths: Paths) -> None:
         """Take in all vehicles and steps of a recording."""

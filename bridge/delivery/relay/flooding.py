@@ -46,23 +46,27 @@ class Flood:
         self._known = 0  # How many of the encounters have been looked at.
         self._ongoing = np.zeros(0, np.int64)
 
-    def advance(self, now: float, from_rsus: Copies) -> None:
-        """Send the beacons up to and at ``now``, given what RSUs delivered since the last call."""
+    def advance(self, now: float, from_rsus: Copies) -> Ints:
+        """Send the beacons up to and at ``now``, given what RSUs delivered since the last call.
+
+        Returns the vehicles that got an event which is new to them.
+        """
         self._make_room()
         times = self._encounters.times
         links = self._links_until(int(np.searchsorted(times, now, side="right")))
         offers, offered_hops = self._offers(links)
         most_offered = offered_hops.max(initial=0)
         held, earliest = self._hops.copy(), np.full(self.since.shape, np.inf)
-        copies = from_rsus
+        copies, informed = from_rsus, []
         for hops in range(self._limit + 1):
             copies = _earliest(copies.where(hops < held[copies.vehicle, copies.event]), earliest)
-            self._keep(copies, hops)
+            informed.append(self._keep(copies, hops))
             if hops == self._limit or (hops >= most_offered and not len(copies.time)):
                 break
             ready = np.searchsorted(times, copies.time, side="right" if hops else "left")
             copies = self._sent(copies, ready, links).plus(offers.where(offered_hops == hops + 1))
             copies = copies.where(copies.time < self._expires[copies.event])
+        return np.unique(np.concatenate(informed))
 
     def _make_room(self) -> None:
         vehicles = len(self._encounters.numbers)
@@ -110,12 +114,14 @@ class Flood:
         time = self._encounters.times[beacon[heard]]
         return Copies(links.receiver[link[heard]], copies.event[copy[heard]], time)
 
-    def _keep(self, copies: Copies, hops: int) -> None:
+    def _keep(self, copies: Copies, hops: int) -> Ints:
+        """Store copies, and return the vehicles of those that are the first of their event."""
         cells = copies.vehicle, copies.event
         self._hops[cells] = np.minimum(self._hops[cells], hops)
         first = copies.where(copies.time < self.since[cells])
         self.since[first.vehicle, first.event] = first.time
         self.first_hops[first.vehicle, first.event] = hops
+        return first.vehicle
 
 
 def _earliest(copies: Copies, record: Floats) -> Copies:

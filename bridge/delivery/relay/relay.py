@@ -1,6 +1,7 @@
 """What vehicles hold under a plan: one that is finished, or one that is being made."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,21 @@ from bridge.traffic.observations import Detection
 
 _BEACONS_AT_ONCE = 60
 """More take fewer calls and more memory. The result is the same."""
+
+
+class Deliveries(NamedTuple):
+    """When each subscription was served, and over how many hops between vehicles; or NaN."""
+
+    time: Floats
+    hops: Floats
+
+    def columns(self, start: Floats) -> dict[str, Any]:
+        """Return the columns of the outcomes, given when each subscription became valid."""
+        return {
+            "actual_relay": ~np.isnan(self.time),
+            "relay_delay": (self.time - start).round(3),
+            "relay_hops": pd.Series(self.hops).astype("Int64").array,
+        }
 
 
 class Relay:
@@ -42,18 +58,23 @@ class Relay:
         )
 
     def deliveries(
-        self, broadcasts: pd.DataFrame, contacts: pd.DataFrame, subscriptions: pd.DataFrame
-    ) -> pd.DataFrame:
-        """Return ``time`` and ``hops`` of each subscription's delivery, or NaN if there was none.
-
-        A vehicle that already holds the event is served as soon as it subscribes.
+        self,
+        broadcasts: pd.DataFrame,
+        subscriptions: pd.DataFrame,
+        contacts: pd.DataFrame,
+        by_frame: Floats | None = None,
+    ) -> Deliveries:
+        """Return when each subscription is served: at its start, if the event is held by then.
 
         Args:
             broadcasts: One plan, as columns rsu, event, start, end, with overlaps merged.
-            contacts: vehicle, rsu, enter and leave.
             subscriptions: vehicle, event, and the start and end of the time in which it counts.
+            contacts: vehicle, rsu, enter and leave.
+            by_frame: When each received an RSU's frame, which may be outside any contact, or NaN.
         """
-        vehicles = pd.Index(list(self.encounters.numbers))
+        if not self.encounters.names:
+            return Deliveries(*np.full((2, len(subscriptions)), np.nan))
+        vehicles = pd.Index(self.encounters.names)
         flood = self._flood(
             Contacts(
                 _rows(vehicles, contacts["vehicle"]),
@@ -66,15 +87,18 @@ class Relay:
                 *times(broadcasts, "start", "end"),
             ),
         )
-        driven = subscriptions[subscriptions["vehicle"].isin(vehicles)]
-        vehicle, event = _rows(vehicles, driven["vehicle"]), _rows(self._events, driven["event"])
-        start, end = times(driven, "start", "end")
-        since = flood.since[vehicle, event]
+        vehicle = _rows(vehicles, subscriptions["vehicle"])
+        event = _rows(self._events, subscriptions["event"])
+        start, end = times(subscriptions, "start", "end")
+        since = np.where(vehicle >= 0, flood.since[vehicle, event], np.inf)
         time = np.maximum(since, start)
         is_there = (since >= start) | (self.encounters.last_seen[vehicle] >= start)
         served = np.isfinite(time) & (time <= end + EPSILON) & is_there
-        table = pd.DataFrame({"time": time, "hops": flood.first_hops[vehicle, event]}, driven.index)
-        return table[served].astype(float).reindex(subscriptions.index)
+        time, hops = np.where(served, [time, flood.first_hops[vehicle, event]], np.nan)
+        if by_frame is not None:
+            time = np.fmin(time, by_frame)
+            hops = np.where(time == by_frame, 0.0, hops)
+        return Deliveries(time, hops)
 
     def _flood(self, contacts: Contacts, broadcasts: Broadcasts) -> Flood:
         flood, before = Flood(self.encounters, self._expires), -np.inf
@@ -104,16 +128,20 @@ class Holdings:
         """Put events on air, at times that have not been advanced past or ordered for them yet."""
         self._ordered.append(Broadcasts(*np.broadcast_arrays(rsus, events, start, end)))
 
-    def advance(self, now: float, detections: Iterable[Detection]) -> None:
-        """Move on to ``now``, given all entries and exits since the last call, in order."""
+    def advance(self, now: float, detections: Iterable[Detection]) -> list[str]:
+        """Move on to ``now``, given all entries and exits since the last call, in order.
+
+        Returns the vehicles that got an event which is new to them.
+        """
         contacts = self._contacts(now, detections)
         ordered = Broadcasts(*map(np.concatenate, zip(*self._ordered, strict=True)))
-        self._flood.advance(now, receipts(contacts, ordered, *self._terms))
+        informed = self._flood.advance(now, receipts(contacts, ordered, *self._terms))
         # What ended before each RSU's oldest contact began can deliver nothing more.
         oldest = np.full(self._rsus, now, float)
         np.minimum.at(oldest, contacts.rsu, contacts.enter)
         matters = ordered.end > oldest[ordered.rsu]
         self._ordered = [Broadcasts._make(column[matters] for column in ordered)]
+        return [self._encounters.names[vehicle] for vehicle in informed.tolist()]
 
     def holds(self, vehicles: Sequence[str], events: ArrayLike) -> Flags:
         """Say of each vehicle whether it has got the event beside it, from an RSU or a vehicle."""

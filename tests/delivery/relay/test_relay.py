@@ -21,6 +21,11 @@ def table(columns, *rows):
     return pd.DataFrame(rows, columns=columns.split())
 
 
+def served(names, deliveries):
+    rows = zip(names, *deliveries, strict=True)
+    return {name: (time, hops) for name, time, hops in rows if not np.isnan(time)}
+
+
 def in_a_row(contacts=(("a", "r", 0, 99),), valid=(0, 99), expires=99, step=1.0, **settings):
     """Cars a to e stand 100 m apart until 30 s. The event is on air from 10 s to 20 s."""
     encounters = Encounters(RelaySettings(**{"range": 100} | settings), step, seed=1)
@@ -30,10 +35,10 @@ def in_a_row(contacts=(("a", "r", 0, 99),), valid=(0, 99), expires=99, step=1.0,
     events = table("event issued expires", ("x", 0, expires))
     found = Relay(encounters, table("rsu", "r"), events, 0.5).deliveries(
         table("rsu event start end", ("r", "x", 10, 20)),
-        table("vehicle rsu enter leave", *contacts),
         table("vehicle event start end", *((name, "x", *valid) for name in "abcdez")),
+        table("vehicle rsu enter leave", *contacts),
     )
-    return {"abcdez"[row]: (time, hops) for row, time, hops in found.dropna().itertuples()}
+    return served("abcdez", found)
 
 
 @pytest.mark.parametrize(
@@ -137,12 +142,12 @@ def test_a_finished_plan_spreads_as_it_does_by_brute_force(town, seed, settings,
     encounters.read(town.paths)
     wanted = [(vehicle, event) for vehicle in town.paths.vehicles for event in EVENTS]
     found = Relay(encounters, town.rsus, EVENT_TABLE, seconds).deliveries(
-        named(plan), town.contacts, table("vehicle event", *wanted).assign(start=0, end=np.inf)
+        named(plan), table("vehicle event", *wanted).assign(start=0, end=np.inf), town.contacts
     )
     expected = by_brute_force(town, plan, settings, seconds)
-    assert {wanted[row]: (t, hops) for row, t, hops in found.dropna().itertuples()} == expected
-    assert found.hops.max() >= min(settings.hops, 3)
-    assert found.time.isna().any()
+    assert served(wanted, found) == expected
+    assert np.nanmax(found.hops) >= min(settings.hops, 3)
+    assert np.isnan(found.time).any()
 
 
 @CASES
