@@ -1,0 +1,31 @@
+"""How Sphinx builds the manual. The site loads nothing from the network, not even for equations."""
+
+from importlib import metadata
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+project = html_title = "rsu-bridge"
+release = metadata.version(project)
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 4
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+default_role = "literal"
+html_theme = "furo"
+html_math_renderer = "mathml"
+html_show_copyright = html_copy_source = False
+
+
+def _write_mathml(writer, node):
+    display = "block" if isinstance(node, nodes.math_block) else "inline"
+    writer.body.append(convert(node.astext(), display=display))
+    raise nodes.SkipNode
+
+
+def setup(app):
+    """Write equations as MathML, which browsers draw themselves."""
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
