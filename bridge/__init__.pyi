@@ -4,9 +4,11 @@ from .errors import BridgeError, InputError, ToolError
 from .pipeline.calibrate import calibrate
 from .pipeline.doctor import doctor
 from .pipeline.observe import observe
+from .pipeline.placing.place import place
 from .pipeline.replan import replan
 from .pipeline.run import run
 from .pipeline.schedule import schedule
+from .placement.result import Placement
 from .planning.closed_loop.protocol import Observation, OpenSubscription, Planner
 from .runs.run import Run
 from .scenario.loading import load_scenario
@@ -23,6 +25,7 @@ __all__ = [
     "InputError",
     "Observation",
     "OpenSubscription",
+    "Placement",
     "Planner",
     "Run",
     "Scenario",
@@ -38,6 +41,7 @@ __all__ = [
     "import_veins",
     "load_scenario",
     "observe",
+    "place",
     "place_rsus",
     "replan",
     "run",

@@ -28,7 +28,18 @@ def _app() -> "typer.Typer":
     """Gather the subcommands, each a thin call of a public function."""
     import typer
 
-    from bridge.cli import calibrate, city, doctor, options, radio, run, schedule, sweep, veins
+    from bridge.cli import (
+        calibrate,
+        city,
+        doctor,
+        options,
+        place,
+        radio,
+        run,
+        schedule,
+        sweep,
+        veins,
+    )
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(options.general)
@@ -41,6 +52,7 @@ def _app() -> "typer.Typer":
     app.command()(sweep.sweep)
     app.command("map")(city.map_)
     app.command()(city.layout)
+    app.command()(place.place)
     app.command()(calibrate.calibrate)
     app.command()(radio.radio)
     app.add_typer(veins.app, name="veins")

@@ -13,6 +13,7 @@ from bridge.city.zones import crossroads
 from bridge.conditions.model import load_conditions
 from bridge.errors import InputError
 from bridge.files import schemas
+from bridge.pipeline.placing.by_setting import with_placed_layout
 from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources import source_of
 from bridge.pipeline.sources.source import Source
@@ -23,10 +24,14 @@ from bridge.traffic.options import input_files
 from bridge.traffic.subscriptions import draw_events
 
 _PAPERS_RSUS = 459
+_STAND_IN = {"rsu": "any", "x": 0.0, "y": 0.0, "radius": 1.0, "capacity": 1, "cost": 0.0}
 
 
-def prepare(scenario: Scenario) -> Setup:
-    """Read and check the scenario's files, import its map and place its RSUs."""
+def prepare(scenario: Scenario, *, placed: bool = True) -> Setup:
+    """Read and check the scenario's files, import its map and place its RSUs.
+
+    Unless they are to be ``placed``, one RSU stands in for the layout.
+    """
     source = source_of(scenario)
     events = _events(scenario, source)
     listed = None
@@ -35,9 +40,11 @@ def prepare(scenario: Scenario) -> Setup:
         schemas.refuse_unknown(path, listed, "event", events["event"], "the events")
     city = source.city()
     rsus = scenario.rsus or max(min(_PAPERS_RSUS, len(crossroads(city.network))), 1)
-    layout = build_layout(city, rsus, scenario.layout, seed=scenario.seed)
+    layout, by_traffic = pd.DataFrame([_STAND_IN]), scenario.layout.by_traffic
+    if placed and not by_traffic:
+        layout = build_layout(city, rsus, scenario.layout, seed=scenario.seed)
     buildings = radio_buildings(scenario, city)
-    return Setup(
+    setup = Setup(
         scenario,
         city,
         layout,
@@ -47,6 +54,7 @@ def prepare(scenario: Scenario) -> Setup:
         scenario.sumocfg,
         load_conditions(scenario.conditions),
     )
+    return with_placed_layout(setup, rsus) if placed and by_traffic else setup
 
 
 def radio_buildings(
