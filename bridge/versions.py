@@ -8,8 +8,9 @@ REVISIONS = {"best": 2, "best-online": 2, "sumocfg": 2, "trace": 2, "learned": 3
 
 Raise a part's number with any such change, and sweeps redo the runs that used it. The parts are
 the timing models and algorithms, by name; ``generated``, ``sumocfg`` and ``trace``, for the traffic
-of each source; and ``layout``, ``placement``, ``subscriptions``, ``delivery`` and ``radio``. A new
-SUMO, a map that is imported otherwise and a changed default are noticed without it.
+of each source; and ``layout``, ``placement``, ``subscriptions``, ``delivery``, ``radio`` and
+``relay``. A new SUMO, a map that is imported otherwise and a changed default are noticed without
+it.
 """
 
 _PACKAGES = (

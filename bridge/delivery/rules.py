@@ -45,6 +45,10 @@ class DeliveryRule(Protocol):
         """Whether its contacts are those of the radio's coverage, and not of the RSUs' discs."""
 
     @property
+    def by_relay(self) -> bool:
+        """Whether an event that another vehicle passes on delivers too."""
+
+    @property
     def seconds(self) -> float:
         """So much air time within a contact is enough; infinite if no part of one is."""
 
@@ -88,6 +92,7 @@ class WholeContact:
     wording = "the whole of a contact"
     whole_contact = True
     by_radio = False
+    by_relay = False
     seconds = math.inf
 
     def usable(self, enter: Floats, leave: Floats, start: Floats, end: Floats) -> Flags:
@@ -131,6 +136,7 @@ class PartOfContact:
     title = "any contact"
     whole_contact = False
     by_radio = False
+    by_relay = False
 
     @property
     def wording(self) -> str:
@@ -197,12 +203,35 @@ class FrameReceived(PartOfContact):
         return "at least one frame that got through"
 
 
+@dataclass(frozen=True)
+class ContactOrRelay(PartOfContact):
+    """`contact` where vehicles pass events on: planned alike, and judged with their help."""
+
+    column = "actual_relay"
+    delay_column = "relay_delay"
+    title = "any contact or relay"
+    by_relay = True
+
+
+@dataclass(frozen=True)
+class FrameOrRelay(FrameReceived):
+    """`radio` where vehicles pass events on."""
+
+    column = ContactOrRelay.column
+    delay_column = ContactOrRelay.delay_column
+    title = "frames received or relay"
+    by_relay = True
+
+
 def delivery_rules(settings: DeliverySettings) -> dict[str, DeliveryRule]:
     """Return the rules that go by discs, by their names. Both judge each plan."""
     return {"full": WholeContact(), "contact": PartOfContact(settings.min_contact)}
 
 
-def chosen_rule(settings: DeliverySettings, name: str = "") -> DeliveryRule:
+def chosen_rule(settings: DeliverySettings, name: str = "", *, relay: bool = False) -> DeliveryRule:
     """Return the rule that a plan names or, if it names none, the run's."""
     rules = delivery_rules(settings) | {"radio": FrameReceived(settings.min_contact)}
+    if relay:
+        seconds = settings.min_contact
+        rules |= {"contact": ContactOrRelay(seconds), "radio": FrameOrRelay(seconds)}
     return rules[name or settings.rule]

@@ -12,6 +12,7 @@ from bridge.delivery.air import OnAir, RsuEventPairs
 from bridge.delivery.causes import Explainer
 from bridge.delivery.meetings import Meetings
 from bridge.delivery.radio.reception import Reception
+from bridge.delivery.relay.relay import Relay
 from bridge.delivery.rules import DeliveryRule, chosen_rule, delivery_rules
 from bridge.delivery.warnings import Warnings
 from bridge.pipeline.setup import Setup
@@ -19,6 +20,7 @@ from bridge.planning.labels import Timing
 from bridge.planning.planner import Demand, Plan, Plans
 from bridge.planning.registry import entry_of, knows
 from bridge.runs.format import OPTIONAL_TABLES, PLAN_TABLES
+from bridge.scenario.settings import rule_of
 from bridge.timing.errors import timing_errors
 from bridge.traffic.incidents.places import places_of
 from bridge.traffic.incidents.progress import Drives
@@ -43,10 +45,11 @@ class Evaluator:
         demand: Demand,
         radio: Reception | None,
         heard: Recording | None,
+        relay: Relay | None,
         stopwatch: Stopwatch,
     ) -> None:
         self._scenario, self._rsus, subscriptions = setup.scenario, setup.rsus, demand.table
-        self._radio, self._stopwatch = radio, stopwatch
+        self._radio, self._relay, self._stopwatch = radio, relay, stopwatch
         self._valid = validity(subscriptions, setup.events)
         self._pairs = RsuEventPairs(setup.rsus, setup.events)
         self._contacts = {False: recording.contacts} | ({True: heard.contacts} if heard else {})
@@ -74,7 +77,7 @@ class Evaluator:
         parts: list[Tables] = []
         for label, plans in made.items():
             rule_name = label.rule or self._scenario.delivery.rule
-            rule = chosen_rule(self._scenario.delivery, rule_name)
+            rule = rule_of(self._scenario, rule_name)
             parts.append({"windows": plans.windows.assign(timing=label.timing)})
             if plans.estimates is not None:
                 named = plans.estimates.assign(rsu=self._rsus["rsu"].array[plans.estimates["rsu"]])
@@ -100,31 +103,34 @@ class Evaluator:
                 table[judge.column] = in_discs.delivered(air, judge)
             served = in_discs.first_served(air, delivery.min_contact)
             table["contact_delay"] = (served - self._valid["start"]).round(3)
+        meetings, start = self._meetings[rule.by_radio], self._valid["start"].to_numpy()
+        delivered = meetings.delivered_at(air, rule)
         if self._radio is not None:
             with self._stopwatch.stage("radio"):
-                first = self._radio.first(plan.broadcasts, self._valid).to_numpy(np.float64)
-            table["actual_radio"] = ~np.isnan(first)
-            table["radio_delay"] = (first - self._valid["start"]).round(3)
+                first = np.asarray(self._radio.first(plan.broadcasts, self._valid), float)
+            table["actual_radio"], table["radio_delay"] = ~np.isnan(first), (first - start).round(3)
+            delivered = first if rule.by_radio else delivered
+        if self._relay is not None:
+            with self._stopwatch.stage("relay"):
+                heard = self._contacts[rule.by_radio], delivered if rule.by_radio else None
+                relayed = self._relay.deliveries(plan.broadcasts, self._valid, *heard)
+            table = table.assign(**relayed.columns(start))
+            delivered = relayed.time if rule.by_relay else delivered
         missed = ~table[rule.column].to_numpy(bool) if self._scenario.simulate else ~planned
-        meetings = self._meetings[rule.by_radio]
         explainer = self._explainer(meetings=meetings, whole_contacts=rule.whole_contact)
         causes = explainer.causes(air, windows, planned, missed)
         if rule.by_radio:
             causes[missed & meetings.delivered(air, rule)] = "frames_lost"
         causes[missed & self._detoured()] = "detoured"
-        table["cause"] = causes
-        if self._warnings is None:
-            return table
-        return self._with_warnings(
-            table, first if rule.by_radio else meetings.delivered_at(air, rule)
-        )
+        return self._with_warnings(table.assign(cause=causes), delivered)
 
     def _told_at_once(self, plan: Plan) -> pd.DataFrame:
         """Return the outcomes when every subscription is delivered as it becomes valid."""
         told = np.asarray(self._obstacles != OUTSIDE_TRIP)
         table = self._valid[["subscription"]].assign(predicted=plan.predicted)
         by_radio = [chosen_rule(self._scenario.delivery, "radio")] * (self._radio is not None)
-        for rule in (*delivery_rules(self._scenario.delivery).values(), *by_radio):
+        by_relay = [rule_of(self._scenario, "contact")] * (self._relay is not None)
+        for rule in (*delivery_rules(self._scenario.delivery).values(), *by_radio, *by_relay):
             table[rule.column], table[rule.delay_column] = told, np.where(told, 0.0, np.nan)
         table["cause"] = np.where(told, "", OUTSIDE_TRIP)
         start = np.maximum(self._valid["start"].to_numpy(), self._trips["depart"].to_numpy())

@@ -4,9 +4,11 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
+from bridge.delivery.relay.relay import Relay
 from bridge.delivery.rules import chosen_rule
 from bridge.errors import InputError
 from bridge.pipeline.pilot_runs import Pilot, pilots_ahead
@@ -23,10 +25,12 @@ from bridge.progress import Bars
 from bridge.scenario.settings import trace_of
 from bridge.traffic.messages import StepUpdate
 from bridge.traffic.observations import Tick
+from bridge.traffic.paths import read_steps
 from bridge.traffic.recording import Recording
 from bridge.usage import Stopwatch, usable_cores
 
-Builder = Callable[[], Strategy | Oracle]
+Builder = Callable[[Relay | None], Strategy | Oracle]
+"""Builds a planner, given the relay of the traffic that it is to plan for."""
 
 
 @contextmanager
@@ -57,7 +61,9 @@ class Planning:
         stopwatch: Stopwatch,
         bars: Bars | None = None,
         pilots: Sequence[Pilot] = (),
+        relay: Relay | None = None,
     ) -> None:
+        self.relay = relay
         self._setup, self._stopwatch = setup, stopwatch
         self._other_days = OtherDays(setup, stopwatch, bars or Bars(), pilots)
         builders = _builders(setup, plugins, self._other_days.history)
@@ -79,16 +85,23 @@ class Planning:
             elif entry.needs_history and any(pilot.is_started for pilot in pilots):
                 self._late[label] = build
             else:
-                self._add(label, build())
+                self._add(label, build(relay))
 
     def listen(self, update: StepUpdate) -> None:
         """Take in an update of the traffic."""
+        if self.relay:
+            with self._stopwatch.stage("relay"):
+                self.relay.encounters.listen(update)
         with self._stopwatch.stage("subscriptions"):
             self._stream.add(update)
 
-    def replay(self, recording: Recording) -> None:
-        """Take in recorded traffic, slot by slot as if it were being driven."""
-        self.listen(recording.replay(pd.Index(self._setup.rsus["rsu"])))
+    def replay(self, recording: Recording, paths: Path | None = None) -> None:
+        """Take in recorded traffic, slot by slot as if it were being driven. Relay needs paths."""
+        update = recording.replay(pd.Index(self._setup.rsus["rsu"]))
+        if self.relay:
+            assert paths
+            update.positions = read_steps(paths)
+        self.listen(update)
 
     def close(self, recording: Recording) -> Demand:
         """End the traffic, and return the subscriptions that it had."""
@@ -123,7 +136,7 @@ class Planning:
         try:
             for label, build in self._late.items():
                 with self._stopwatch.stage(f"planning {label.timing}"):
-                    self._add(label, build())
+                    self._add(label, build(self.relay))
         except Exception as error:
             self._failure = self._failure or error
         for tick in self._ticks:
@@ -165,8 +178,8 @@ def _builders(
     if not (entries and algorithms):
         raise InputError("settings: timing and algorithm must each name at least one")
 
-    def build(label: Timing, entry: Entry) -> Strategy | Oracle:
-        context, network = setup.context.under(label.rule), setup.city.network
+    def build(label: Timing, entry: Entry, relay: Relay | None) -> Strategy | Oracle:
+        context, network = setup.context.under(label.rule).with_relay(relay), setup.city.network
         planner = entry.build(
             Resources(
                 context, algorithms, label.margin, network, scenario, history, setup.signal_files

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from bridge.delivery.relay.relay import Relay
 from bridge.files.atomic import scratch_folder
 from bridge.pipeline.driving import reception_of
 from bridge.pipeline.evaluation import Evaluator, Tables, named_for, ratio, stacked
@@ -95,9 +96,10 @@ class Reaction:
             config = Config.read(folder)
             step = config.seconds("step-length", 1.0)
             traffic = Traffic(folder, config.options["net-file"], step, config)
-            recording, plans, demand = self._drive(label, given, traffic)
+            relay = self._setup.relay(step)
+            recording, plans, demand = self._drive(label, given, traffic, relay)
             radio = reception_of(self._setup, recording, folder, step)
-            evaluator = Evaluator(self._setup, recording, demand, radio, None, Stopwatch())
+            evaluator = Evaluator(self._setup, recording, demand, radio, None, relay, Stopwatch())
             tables = evaluator.tables({label: plans})
         (plan,) = plans.plans
         trips = recording.trips.assign(rerouted=recording.trips.get("rerouted", float("nan")))
@@ -111,12 +113,12 @@ class Reaction:
         return tables | named_for(label, plan, own), recording.health
 
     def _drive(
-        self, label: Timing, given: Plans | Builder, traffic: Traffic
+        self, label: Timing, given: Plans | Builder, traffic: Traffic, relay: Relay | None
     ) -> tuple[Recording, Plans, Demand]:
         setup, scenario = self._setup, self._setup.scenario
-        planner = given if isinstance(given, Plans) else given()
+        planner = given if isinstance(given, Plans) else given(relay)
         assert not isinstance(planner, Oracle)
-        tracker = self._tracker(label, planner)
+        tracker = self._tracker(label, planner, relay)
         drivers = Drivers(setup.events, setup.detours, scenario.reaction.share, seed=scenario.seed)
         warned: list[Subscription] = []
         recorder = Recorder(pd.Index(setup.rsus["rsu"]))
@@ -127,6 +129,8 @@ class Reaction:
             if self._cancelled.is_set():
                 raise _CancelledError
             warned.clear()
+            if relay:
+                relay.encounters.listen(update)
             by_slot.add(update)
             by_step.add(update)
             return drivers.react(update, warned)
@@ -141,15 +145,15 @@ class Reaction:
         return recording, plans, replace(self._demand, table=table)
 
     def _tracker(
-        self, label: Timing, planner: Plans | Strategy
+        self, label: Timing, planner: Plans | Strategy, relay: Relay | None
     ) -> SubscriptionTracker | InstantTracker:
         """Return what tells, at each step, which subscriptions a plan has just delivered."""
-        context = self._setup.context.under(label.rule)
+        context = self._setup.context.under(label.rule).with_relay(relay)
         if isinstance(planner, Plans):
             on_air = CommittedSlots.of(planner.plans[0].broadcasts, context)
-            return SubscriptionTracker(context, on_air)
+            return SubscriptionTracker(context, on_air, drivers=True)
         if isinstance(planner, Committing):
-            return SubscriptionTracker(context, planner.committed)
+            return SubscriptionTracker(context, planner.committed, drivers=True)
         return InstantTracker(context)
 
     def _in_order(self, plans: Plans, own: Demand) -> Plans:

@@ -18,7 +18,7 @@ from bridge.runs.paths import in_order_of_paths
 from bridge.runs.run import Run
 from bridge.runs.saving import new_folder, run_folder, staged
 from bridge.scenario.loading import load_scenario
-from bridge.scenario.settings import RECORDED_SETTINGS, Scenario, uses_radio
+from bridge.scenario.settings import RECORDED_SETTINGS, Scenario, needs_paths, uses_relay
 from bridge.traffic.config import CONFIG_FILE
 from bridge.traffic.paths import PATHS_FILE
 from bridge.usage import Stopwatch
@@ -57,9 +57,10 @@ def replan(
     with run_folder(folder, overwrite=overwrite):
         with staged(folder) as stage:
             shutil.copytree(earlier.folder / SUMO_FOLDER, stage / SUMO_FOLDER, dirs_exist_ok=True)
-            planning = Planning(setup, plugins, stopwatch, bars)
+            relay = setup.relay(earlier.info["traffic"]["step"])
+            planning = Planning(setup, plugins, stopwatch, bars, relay=relay)
             with bars.bar("Replaying the traffic"):
-                planning.replay(recording)
+                planning.replay(recording, stage / SUMO_FOLDER / PATHS_FILE)
             described = {key: earlier.info[key] for key in ("map", "traffic", "seeds", "inputs")}
             writer = RunWriter(setup, planning, recording, described, stopwatch)
             writer.save_traffic(stage)
@@ -70,10 +71,11 @@ def _reopen(earlier: Run, scenario: Scenario) -> Setup:
     for name in sorted(RECORDED_SETTINGS):
         if getattr(scenario, name) != getattr(earlier.scenario, name):
             raise InputError(f"replan keeps the run's `{name}`; changing it takes a new run")
-    if uses_radio(scenario) and not (earlier.folder / SUMO_FOLDER / PATHS_FILE).exists():
+    user = "relay" if uses_relay(scenario) else "the radio"
+    if needs_paths(scenario) and not (earlier.folder / SUMO_FOLDER / PATHS_FILE).exists():
         raise InputError(
-            f"{earlier.folder}: the radio needs the vehicles' paths, which only a run with "
-            "radio.enabled keeps"
+            f"{earlier.folder}: {user} needs the vehicles' paths, which only a run with "
+            "radio.enabled or relay.range keeps"
         )
     city, buildings = city_of(earlier), None
     own = scenario.sumocfg and earlier.folder / SUMO_FOLDER / CONFIG_FILE

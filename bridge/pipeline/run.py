@@ -53,7 +53,7 @@ def run(
                 pilots = beside.enter_context(pilots_beside(setup))
             with bars.bar("Routing"), stopwatch.stage("routes"):
                 traffic = lay_out(setup, stage / SUMO_FOLDER)
-            planning = Planning(setup, plugins, stopwatch, bars, pilots)
+            planning = Planning(setup, plugins, stopwatch, bars, pilots, setup.relay(traffic.step))
             with stopwatch.stage("observer"):
                 recording, ending = drive(setup, traffic, planning.listen, bars)
                 stopwatch.add("sumo", ending.sumo_seconds or 0.0)

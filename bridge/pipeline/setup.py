@@ -15,11 +15,13 @@ from bridge.city.build import City
 from bridge.conditions.model import Conditions, Drivers
 from bridge.conditions.programs import write_programs
 from bridge.delivery.radio.frames import check_air_time
+from bridge.delivery.relay.encounters import Encounters
+from bridge.delivery.relay.relay import Relay
 from bridge.errors import InputError
 from bridge.files.cache import cached
 from bridge.planning.labels import parse_label
 from bridge.planning.planner import PlanningContext
-from bridge.scenario.settings import Scenario, is_generated, trace_of
+from bridge.scenario.settings import Scenario, is_generated, trace_of, uses_relay
 from bridge.traffic.definitions import DEMAND_OPTIONS, type_distributions
 from bridge.traffic.demand import CAR
 from bridge.traffic.incidents.approaches import Approaches
@@ -128,6 +130,14 @@ class Setup:
             approaches = Approaches(self.events, self.detours, keep_passed=keep_passed)
         slot = slot or self.scenario.slot
         return ObservationStream(self.events, subscribers, slot, listen, approaches)
+
+    def relay(self, step: float) -> Relay | None:
+        """Return the relay for one traffic, which it has yet to be told, if there is any."""
+        scenario = self.scenario
+        if not uses_relay(scenario):
+            return None
+        encounters = Encounters(scenario.relay, step, scenario.seed)
+        return Relay(encounters, self.rsus, self.events, scenario.delivery.min_contact)
 
     def subscribers(self, coverage: RouteCoverage | None = None) -> Subscribers:
         """Return what decides the subscriptions of departing vehicles."""

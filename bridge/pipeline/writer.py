@@ -116,7 +116,8 @@ class RunWriter:
                 heard, more = self._plan_by_radio(radio)
             plans |= more
         with bars.bar("Checking delivery"), stopwatch.stage("delivery"):
-            evaluator = Evaluator(setup, recording, self._demand, radio, heard, stopwatch)
+            relay = self._planning.relay
+            evaluator = Evaluator(setup, recording, self._demand, radio, heard, relay, stopwatch)
             return evaluator.tables({label: plans[label] for label in self._planning.labels})
 
     def _react(self, plans: Mapping[Timing, Plans], sumo_folder: Path, bars: Bars) -> Tables:

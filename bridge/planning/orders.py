@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.arrays import Ints
+from bridge.delivery.relay.relay import Holdings
 from bridge.planning.planner import PlanningContext, Strategy
 from bridge.traffic.observations import Tick
 
@@ -22,6 +23,7 @@ class CommittedSlots:
         self.broadcasts: dict[tuple[int, int], list[list[int]]] = {}
         """The first slot and the end of each broadcast, by RSU and event, in order of time."""
         self._context, self._lead = context, lead
+        self._followers: list[Holdings] = []
 
     @classmethod
     def of(cls, broadcasts: pd.DataFrame, context: PlanningContext) -> Self:
@@ -30,6 +32,16 @@ class CommittedSlots:
         for rsu, event, *span in sorted(np.column_stack(context.slots(broadcasts)).tolist()):
             slots.broadcasts.setdefault((rsu, event), []).append(span)
         return slots
+
+    def follow_relay(self) -> Holdings | None:
+        """Return what vehicles hold under these slots and all later ones, if relay counts."""
+        if self._context.relay is None:
+            return None
+        holdings, slot = self._context.relay.follow(), self._context.slot
+        rsu, event, start, end = self._rows()
+        holdings.order(rsu, event, start * slot, end * slot)
+        self._followers.append(holdings)
+        return holdings
 
     def due(self, tick: Tick) -> Iterator[int]:
         """Yield the slots that will be within the lead at the next tick; ``place`` each in turn."""
@@ -49,6 +61,8 @@ class CommittedSlots:
                 broadcasts[-1][1] += 1
             else:
                 broadcasts.append([slot, slot + 1])
+        for holdings in self._followers:
+            holdings.order(rsus, events, slot * self._context.slot, (slot + 1) * self._context.slot)
         self.cost += self._context.slot_cost[rsus].sum()
         self.next_slot += 1
         return rsus, events
@@ -71,9 +85,11 @@ class CommittedSlots:
 
     def table(self) -> pd.DataFrame:
         """Return rsu, event, start and end of every broadcast."""
+        return self._context.broadcasts(*self._rows())
+
+    def _rows(self) -> Ints:
         rows = [(*pair, *span) for pair, spans in self.broadcasts.items() for span in spans]
-        rsu, event, start, end = np.array(sorted(rows), np.int64).reshape(-1, 4).T
-        return self._context.broadcasts(rsu, event, start, end)
+        return np.array(sorted(rows), np.int64).reshape(-1, 4).T
 
 
 @runtime_checkable

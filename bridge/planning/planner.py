@@ -12,6 +12,7 @@ import pandas as pd
 import scheduler
 from bridge.arrays import Floats, Ints
 from bridge.city.network import Network
+from bridge.delivery.relay.relay import Relay
 from bridge.delivery.rules import DeliveryRule, chosen_rule
 from bridge.delivery.settings import DeliverySettings
 from bridge.timing.settings import PlannerSettings
@@ -39,16 +40,23 @@ class PlanningContext:
     effort: float
     budget: float | None
     time_limit: float
+    relay: Relay | None = None
+    """Set if the plan's rule counts relay. Ask it only about the vehicles that an RSU sees."""
 
     def under(self, rule: str) -> Self:
         """Return the context of plans that have a delivery rule of their own; "" is the run's."""
         own = self.delivery.model_copy(update={"rule": rule})
         return replace(self, delivery=own) if rule else self
 
+    def with_relay(self, relay: Relay | None) -> Self:
+        """Return the context in a traffic that has some relay, which its rule may not count."""
+        counts = relay is not None and chosen_rule(self.delivery, relay=True).by_relay
+        return replace(self, relay=relay) if counts else self
+
     @cached_property
     def rule(self) -> DeliveryRule:
         """The delivery rule to plan for."""
-        return chosen_rule(self.delivery)
+        return chosen_rule(self.delivery, relay=self.relay is not None)
 
     @cached_property
     def capacity(self) -> Ints:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from bridge.delivery.rules import DeliveryRule, WholeContact, chosen_rule, delivery_rules
+from bridge.delivery.rules import DeliveryRule, WholeContact, delivery_rules
 from bridge.delivery.settings import RULE_NAMES
 from bridge.planning.planner import BEST
 from bridge.planning.registry import KNOWS, PLANNERS, Knows
 from bridge.report.result import PAPER_ALGORITHMS, results_of
 from bridge.report.result import Result as Result
 from bridge.runs.run import Run
+from bridge.scenario.settings import rule_of
 
 NEARLY = 0.98
 """A plan that delivers this share of the most that any does is as good, and is judged by cost."""
@@ -51,7 +52,7 @@ class Comparison:
         total, comparisons = plans[0].row["subscriptions"], []
         for name in dict.fromkeys([scenario.delivery.rule, *RULE_NAMES]):
             if own := [plan for plan in plans if plan.rule == name]:
-                rule = chosen_rule(scenario.delivery, name)
+                rule = rule_of(scenario, name)
                 others = [one for one in delivery_rules(scenario.delivery).values() if one != rule]
                 alone = len(own) == len(plans)
                 given = scenario.simulate, scenario.budget, (rule, *others)

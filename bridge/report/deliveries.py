@@ -5,9 +5,9 @@ import pandas as pd
 
 from bridge.delivery.air import OnAir, RsuEventPairs, times
 from bridge.delivery.intervals import EPSILON
-from bridge.delivery.rules import chosen_rule
 from bridge.report.result import Result
 from bridge.runs.run import Run
+from bridge.scenario.settings import rule_of
 
 
 def by_rsu(run: Run, plan: Result) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def by_rsu(run: Run, plan: Result) -> pd.DataFrame:
     broadcasts, outcomes = _rows(run.broadcasts, plan), _rows(run.outcomes, plan)
     flags = pd.DataFrame({"subscription": outcomes["subscription"], "planned": True})
     if run.scenario.simulate:
-        rule = chosen_rule(run.scenario.delivery, plan.rule)
+        rule = rule_of(run.scenario, plan.rule)
         flags["delivered"] = outcomes[rule.column].astype(bool)
     if "actual_radio" in outcomes:
         flags = flags.join(_disagreements(outcomes))

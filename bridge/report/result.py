@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from bridge.delivery.rules import chosen_rule
 from bridge.planning.registry import OWN_RULE, Knows, Profile, entry_of, knows
 from bridge.runs.run import Run
+from bridge.scenario.settings import rule_of
 
 PAPER_ALGORITHMS = ("min-cost", "max-sub", "online", "online-immediate")
 
@@ -81,7 +81,7 @@ def results_of(run: Run) -> list[Result]:
 
     def counted_in(rule: str) -> str:
         scenario = run.scenario
-        return chosen_rule(scenario.delivery, rule).column if scenario.simulate else "predicted"
+        return rule_of(scenario, rule).column if scenario.simulate else "predicted"
 
     located = run.outcomes.reindex(columns=["warned_in_time"]).count().item() // len(run.results)
     table = run.results.astype(object).where(run.results.notna(), None)

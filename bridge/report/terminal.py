@@ -23,6 +23,7 @@ _RATES = {
     "actual_full": "Full",
     "actual_contact": "Contact",
     "actual_radio": "Radio",
+    "actual_relay": "Relay",
 }
 _ROLE_STYLES = {"paper's": "yellow", "use": "bold green", "ideal": "cyan"}
 _WIDEST = 100

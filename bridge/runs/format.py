@@ -66,6 +66,9 @@ PLAN_TABLES: dict[str, list[Column]] = {
         *_optional("number", "radio_delay"),
         *_optional("number", "reached warned_ahead"),
         *_optional("boolean", "warned_in_time"),
+        *_optional("boolean", "actual_relay"),
+        *_optional("number", "relay_delay"),
+        *_optional("integer", "relay_hops"),
         *_optional("boolean", "actual_veins"),
     ],
     "results": [
@@ -85,6 +88,8 @@ PLAN_TABLES: dict[str, list[Column]] = {
         *_optional("number", "warned_ahead"),
         *_optional("integer", "rerouted"),
         *_optional("number", "hours_saved cost_per_hour_saved"),
+        *_optional("integer", "actual_relay"),
+        *_optional("number", "relay_delay"),
         *_optional("integer", "actual_veins"),
     ],
     "timing_errors": [

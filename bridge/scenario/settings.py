@@ -19,7 +19,8 @@ from bridge import limits
 from bridge.city.settings import LayoutSettings, MapSettings, Rsus, ZoneSettings
 from bridge.conditions.settings import FREE_FLOW, ConditionsChoice
 from bridge.delivery.radio.settings import RadioSettings
-from bridge.delivery.rules import chosen_rule
+from bridge.delivery.relay.settings import RelaySettings
+from bridge.delivery.rules import DeliveryRule, chosen_rule
 from bridge.delivery.settings import DeliverySettings
 from bridge.files.spelling import did_you_mean
 from bridge.planning.labels import MOST_MARGIN, TimingLabel, parse_label
@@ -127,6 +128,7 @@ class Scenario(Section):
     live: LiveSettings = LiveSettings()
     delivery: DeliverySettings = DeliverySettings()
     radio: RadioSettings = Field(default=RadioSettings(), validate_default=True)
+    relay: RelaySettings = RelaySettings()
     veins: VeinsSettings = VeinsSettings()
 
     @field_validator("radio")
@@ -148,6 +150,12 @@ class Scenario(Section):
                     f"{self.radio.frame_rate_hz:g} frames a second, set that to "
                     f"{math.ceil(1000 / self.radio.frame_rate_hz) / 1000:g} or more"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _relay_fits(self) -> Self:
+        if uses_relay(self) and not self.simulate:
+            raise ValueError("relay.range needs real paths, and simulate: false has none")
         return self
 
     @model_validator(mode="after")
@@ -219,6 +227,21 @@ def draws_places(scenario: Scenario) -> bool:
 def uses_radio(scenario: Scenario) -> bool:
     """Say whether frames are sent, which takes vehicles that really drive."""
     return scenario.radio.enabled and scenario.simulate
+
+
+def uses_relay(scenario: Scenario) -> bool:
+    """Say whether vehicles pass events on."""
+    return scenario.relay.range is not None
+
+
+def needs_paths(scenario: Scenario) -> bool:
+    """Say whether every vehicle's position at every step must be kept."""
+    return uses_radio(scenario) or uses_relay(scenario)
+
+
+def rule_of(scenario: Scenario, name: str = "") -> DeliveryRule:
+    """Return the rule that judges a plan which names one or, if it names none, the run's."""
+    return chosen_rule(scenario.delivery, name, relay=uses_relay(scenario))
 
 
 def is_generated(scenario: Scenario) -> bool:

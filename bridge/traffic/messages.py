@@ -4,11 +4,11 @@ Times are labelled as SUMO's FCD output labels them, which is one step behind Tr
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bridge.arrays import Floats
+from bridge.arrays import Floats, Ints
 
 ENTERED = "entered"
 LEFT = "left"
@@ -46,6 +46,8 @@ class Job:
     """Whether to stop with the last arrival, even before the configuration's end."""
     places: frozenset[str] = frozenset()
     """The edges with an event on them. Vehicles that are to pass one report their progress."""
+    positions: bool = False
+    """Whether the updates carry the paths too."""
     two_way: bool = False
     """Whether every step is reported, and the next waits for a list of ``Reroute`` orders."""
 
@@ -108,6 +110,14 @@ class Rerouted(NamedTuple):
     route: tuple[str, ...]
 
 
+class Positions(NamedTuple):
+    """The vehicles on the road at one step, numbered in order of departure, and their (x, y)."""
+
+    time: float
+    vehicles: Ints
+    points: Floats
+
+
 @dataclass
 class StepUpdate:
     """What happened since the last update. Nothing up to ``time`` remains to be told."""
@@ -119,6 +129,8 @@ class StepUpdate:
     teleports: list[tuple[str, float]] = field(default_factory=list)
     progress: list[Progress] = field(default_factory=list)
     reroutes: list[Rerouted] = field(default_factory=list)
+    positions: Iterable[Positions] = ()
+    """For relay alone, and to be read once. Planners are never told them."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from bridge.traffic.messages import (
     TELEPORTED,
     Ending,
     Job,
+    Positions,
     Reroute,
     StepUpdate,
 )
@@ -52,6 +53,7 @@ class Observer:
         self._stride = np.zeros(0)  # The most metres that each covers in a step.
         self._hidden: set[int] = set()  # Running, but not on the road.
         self._update = StepUpdate()
+        self._positions_read: list[Positions] = []
         self._warnings: list[str] = []
         self._is_outrun = False
 
@@ -89,6 +91,7 @@ class Observer:
         """Hand over what happened since the last call."""
         update, self._update = self._update, StepUpdate()
         update.crossings = self._tracker.take()
+        update.positions, self._positions_read = self._positions_read, []
         # The next step may show that a vehicle was on the road for the last time in this one.
         update.time = self._label(self._steps - 2)
         return update
@@ -157,7 +160,10 @@ class Observer:
             on_road = np.flatnonzero(self._due != _NEVER)
             points = self._positions(on_road)
             real = points[:, 0] > SENTINEL
-            self._paths.add(self.time, on_road[real], points[real])
+            positions = Positions(self.time, on_road[real], points[real])
+            self._paths.add(*positions)
+            if self._job.positions:
+                self._positions_read.append(positions)
 
     def _move(self, vehicles: Ints, points: Floats) -> None:
         real = points[:, 0] > SENTINEL

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.arrays import Floats, Ints
+from bridge.traffic.messages import Positions
 
 PATHS_FILE = "paths.bin"
 _CHUNK_ROWS = 500_000
@@ -37,6 +39,15 @@ class Paths:
             while stream.tell() < size:
                 times, counts, vehicles, points = (np.load(stream) for _ in range(4))
                 yield vehicles, np.repeat(times, counts), points[:, 0], points[:, 1]
+
+
+def read_steps(file: Path) -> Iterator[Positions]:
+    """Read a paths file one step at a time."""
+    for vehicles, times, x, y in Paths(file, (), 1.0).chunks():
+        numbers, points = vehicles.astype(np.int64), np.column_stack([x, y]).astype(float)
+        starts = np.flatnonzero(np.diff(times, prepend=-np.inf))
+        for start, stop in pairwise([*starts, len(times)]):
+            yield Positions(times[start], numbers[start:stop], points[start:stop])
 
 
 @contextmanager

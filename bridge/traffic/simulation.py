@@ -37,6 +37,7 @@ def simulate(
     *,
     options: Sequence[str] = (),
     paths: bool = False,
+    positions: bool = False,
     until_empty: bool = False,
     places: Iterable[str] = (),
     steer: Callable[[StepUpdate], list[Reroute]] | None = None,
@@ -51,6 +52,7 @@ def simulate(
         listen: Is given every update, in time order.
         options: Further SUMO options.
         paths: Whether to keep every position too.
+        positions: Whether the updates are to carry those as well.
         until_empty: Whether to stop with the last arrival, even before the configuration's end.
         places: The edges with an event on them.
         steer: Is given each step after ``listen``, and SUMO waits for its orders.
@@ -71,6 +73,7 @@ def simulate(
         speed_limit=speed_limit(config, network),
         stretch=stretch(config, network),
         paths=paths,
+        positions=positions,
         destinations=destinations(config),
         until_empty=until_empty,
         places=frozenset(places),

@@ -12,7 +12,7 @@ from bridge.errors import InputError, ToolError
 from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources.source import Driven, Listener, Traffic
 from bridge.progress import Bars
-from bridge.scenario.settings import Scenario, is_generated, uses_radio
+from bridge.scenario.settings import Scenario, is_generated, needs_paths, uses_relay
 from bridge.traffic import journeys
 from bridge.traffic.config import RANGES_FILE, Config
 from bridge.traffic.definitions import defined
@@ -90,7 +90,8 @@ def drive_in_sumo(
             setup.scenario.sumo,
             show,
             options=[*journeys.OPTIONS * full, *options],
-            paths=uses_radio(setup.scenario),
+            paths=needs_paths(scenario),
+            positions=uses_relay(scenario),
             until_empty=vehicles is not None,
             places=places_of(setup.events).values(),
             steer=steer,

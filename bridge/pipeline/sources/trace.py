@@ -15,14 +15,14 @@ from bridge.pipeline.setup import Setup
 from bridge.pipeline.sources.source import Driven, Listener, Traffic, check_vehicles
 from bridge.pipeline.sources.sumocfg import SumoScenario
 from bridge.progress import Bars
-from bridge.scenario.settings import Scenario, uses_radio
+from bridge.scenario.settings import Scenario, needs_paths, uses_radio
 from bridge.traces.driven import has_roads
 from bridge.traces.loading import load_trace, log_notes
 from bridge.traces.replay import absences, replay, write_paths
 from bridge.traces.tracks import Tracks
 from bridge.traffic.config import copy_network
 from bridge.traffic.messages import Ending
-from bridge.traffic.paths import PATHS_FILE, writing_paths
+from bridge.traffic.paths import PATHS_FILE, read_steps, writing_paths
 from bridge.traffic.ranges import discs_of
 
 
@@ -70,9 +70,10 @@ class RecordedTrace:
         with bars.bar("Replaying the trace"):
             tracks = self._tracks()
             update, distances = replay(tracks, discs_of(setup.rsus))
-            if uses_radio(self.scenario):
+            if needs_paths(self.scenario):
                 with atomic_path(traffic.folder / PATHS_FILE) as file, writing_paths(file) as paths:
                     write_paths(tracks, paths)
+                update.positions = read_steps(traffic.folder / PATHS_FILE)
         log_notes(self.file, tracks)
         listen(update)
         return Ending(tracks.end, stops=absences(tracks), warnings=tracks.notes), distances

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from bridge.delivery.intervals import EPSILON
+from bridge.delivery.relay.relay import Holdings
 from bridge.planning.closed_loop.protocol import OpenSubscription
 from bridge.planning.deadlines import place_metres
 from bridge.planning.orders import CommittedSlots
@@ -18,11 +19,18 @@ from bridge.traffic.trips import Trip
 
 
 class SubscriptionTracker:
-    """Follows every vehicle, since any may subscribe in mid-trip. Subscriptions are numbered."""
+    """Follows every vehicle, since any may subscribe in mid-trip. Subscriptions are numbered.
 
-    def __init__(self, context: PlanningContext, slots: CommittedSlots) -> None:
+    With relay, a vehicle that an RSU sees says what it holds. A tracker that stands for the
+    ``drivers`` themselves needs no RSU to know that.
+    """
+
+    def __init__(
+        self, context: PlanningContext, slots: CommittedSlots, *, drivers: bool = False
+    ) -> None:
         self.delivered: list[int] = []
         self._context, self._slots = context, slots
+        self._holdings, self._for_drivers = slots.follow_relay(), drivers
         self._subscriptions: list[Subscription] = []
         self._undelivered: dict[str, dict[str, int]] = defaultdict(dict)
         """The numbers of each vehicle's subscriptions, by name, until they are closed."""
@@ -51,6 +59,8 @@ class SubscriptionTracker:
                 self._locate(number)
         if not self._context.rule.whole_contact:
             self._judge_contacts_under_way(tick.now)
+        if self._holdings:
+            self._ask_vehicles(self._holdings, tick)
         return [self._subscriptions[number] for number in self.delivered[before:]]
 
     def waiting(self, events: Mapping[str, float], start: float) -> list[OpenSubscription]:
@@ -108,6 +118,24 @@ class SubscriptionTracker:
                 if self._judge(number, rsu, enter, now):
                     self._contacts.append((number, rsu, enter, now))
                     break
+
+    def _ask_vehicles(self, holdings: Holdings, tick: Tick) -> None:
+        """Close the subscriptions whose vehicles are known to hold the event."""
+        informed = holdings.advance(tick.now, tick.detections)
+        if self._for_drivers:
+            subscribed = (one.trip.vehicle for one in tick.subscriptions)
+            asked_at = dict.fromkeys([*informed, *subscribed], tick.now)
+        else:
+            asked_at = {seen.vehicle: seen.time for seen in tick.detections}
+            asked_at |= {one.trip.vehicle: tick.now for one in self._open.values() if one.in_range}
+        for vehicle, time in asked_at.items():
+            for number in list(self._undelivered[vehicle].values()):
+                one = self._subscriptions[number]
+                start, end = self._context.validity(one)
+                since = holdings.since([vehicle], [self._context.event_row[one.event]]).item()
+                if max(since, start) <= min(time, end):
+                    self.delivered.append(number)
+                    self._close(number)
 
     def _judge(self, number: int, rsu: int, enter: float, leave: float) -> bool:
         """Close a subscription if this much of a contact has delivered it."""
