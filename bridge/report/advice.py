@@ -96,7 +96,8 @@ def _brief_advice(comparison: Comparison) -> Statement:
 def _unheard(plan: Result, comparison: Comparison) -> list[str]:
     """Warn if the disc counts clearly more than the radio lets through."""
     received = plan.row.get("actual_radio")
-    if received is None or received >= NEARLY * plan.delivered:
+    by_rsus = plan.row["actual_contact"] if comparison.rule.by_relay else plan.delivered
+    if received is None or received >= NEARLY * by_rsus:
         return []
     share = percent(received, comparison.subscriptions)
     return [f"But only {share} received a frame; the rule `radio` plans for that."]

@@ -5,6 +5,7 @@ from pathlib import Path
 from bridge.city.build import City
 from bridge.files.atomic import scratch_folder
 from bridge.pipeline.driving import lay_out
+from bridge.pipeline.placing.by_setting import count_and_candidates
 from bridge.pipeline.preparation import prepare
 from bridge.pipeline.setup import Setup
 from bridge.scenario.settings import RECORDED_SETTINGS, Scenario, is_generated, trace_of
@@ -26,7 +27,10 @@ class Checker:
         also = () if scenario.subscriptions.file is None else ("vehicles",)
         key = scenario.model_dump_json(include={*_PREPARED_FROM, *also})
         if key not in self._cities:
-            setup = prepare(scenario)
+            by_traffic = scenario.layout.by_traffic  # Such a layout is left to the workers.
+            setup = prepare(scenario, placed=not by_traffic)
+            if by_traffic:
+                count_and_candidates(setup, scenario.rsus or 1)
             _check_traffic(setup)
             self.inputs.update(setup.inputs)
             same = (city for city in self._cities.values() if _map_of(city) == _map_of(setup.city))

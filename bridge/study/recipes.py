@@ -82,7 +82,8 @@ class Recipe:
     @cached_property
     def needs(self) -> frozenset[str]:
         """What a recording must have been made for, to serve this run."""
-        needs = {"paths"} if self.settings["radio"]["enabled"] else set()
+        relay_range = self.settings.get("relay", {}).get("range")  # Earlier releases had no relay.
+        needs = {"paths"} if self.settings["radio"]["enabled"] or relay_range else set()
         if self.settings["simulate"]:
             by_traffic = "layout.method" in telling(self.settings, {"layout"})
             layout = telling(self.settings, PLACED_BY if by_traffic else {"rsus", "layout"})

@@ -13,6 +13,7 @@ from bridge.files.atomic import write_text
 from bridge.files.tables import read_table, write_table
 from bridge.pipeline.setup import Setup
 from bridge.runs.format import OPTIONAL_TABLES, TRAFFIC_TABLES
+from bridge.scenario.settings import needs_paths
 from bridge.traffic.recording import Health, Recording
 
 _INFO_FILE = "recording.json"
@@ -20,9 +21,9 @@ _RANGE = ["x", "y", "radius"]
 
 
 def watching_all(setups: Sequence[Setup]) -> Setup:
-    """Return a setup that has each distinct range once, and the radio if any of them has."""
+    """Return a setup that has each distinct range once, and keeps paths if any needs them."""
     rsus = pd.concat(setup.rsus for setup in setups).drop_duplicates(_RANGE, ignore_index=True)
-    widest = max(setups, key=lambda setup: setup.scenario.radio.enabled)
+    widest = max(setups, key=lambda setup: needs_paths(setup.scenario))
     return replace(widest, rsus=rsus.assign(rsu=rsus.index.astype(str), capacity=1))
 
 

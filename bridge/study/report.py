@@ -61,6 +61,7 @@ def write_sweep_report(sweep: Sweep, about: Description, folder: Path) -> None:
         maps=list(maps),
         schematic=about.schematic,
         varied=about.varied,
+        relay="actual_relay_share" in present,
         rules=list(dict.fromkeys(about.rules(summary))),
         simulated=delivered in present,
         finished=len(sweep.usage),
@@ -84,7 +85,13 @@ def write_sweep_report(sweep: Sweep, about: Description, folder: Path) -> None:
 
 def _by_own_rule(table: pd.DataFrame, about: Description) -> pd.DataFrame:
     """Add to a table of estimates what each plan delivered by its own rule, and how soon."""
-    rules = [chosen_rule(DeliverySettings(), name) for name in about.rules(table)]
+    plan = [table[name] for name in (*about.varied, *PLAN)]
+    has_relay = table["measure"] == "actual_relay_share"
+    relayed = has_relay.groupby(plan, dropna=False).transform("any")
+    rules = [
+        chosen_rule(DeliverySettings(), name, relay=relay)
+        for name, relay in zip(about.rules(table), relayed, strict=True)
+    ]
     own = {
         _DELIVERED: [f"{rule.column}_share" for rule in rules],
         _DELAY: [rule.delay_column for rule in rules],

@@ -6,7 +6,7 @@ from bridge.files.presets import shipped
 from bridge.files.yaml import read_yaml
 from bridge.planning.closed_loop.importing import source_digests
 from bridge.planning.labels import parse_label
-from bridge.scenario.settings import Scenario, draws_places, trace_of, uses_radio
+from bridge.scenario.settings import Scenario, draws_places, trace_of, uses_radio, uses_relay
 from bridge.study.store import key_of
 from bridge.versions import REVISIONS
 
@@ -37,6 +37,8 @@ def planning_revisions(scenario: Scenario) -> Revisions:
     marks = _numbered("subscriptions", *models, *scenario.algorithm, "delivery")
     if uses_radio(scenario):
         marks |= _numbered("radio")
+    if uses_relay(scenario):
+        marks |= _numbered("relay")
     return {**marks, **source_digests(models)}
 
 

@@ -68,7 +68,10 @@ def gather(
             failures.append(names | {"error": error})
     results = _results(pd.DataFrame(plans), keys)
     rules = dict.fromkeys(results.get("rule", ()))
-    delays = dict.fromkeys(chosen_rule(DeliverySettings(), name).delay_column for name in rules)
+    judges = (
+        chosen_rule(DeliverySettings(), name, relay=on) for on in (False, True) for name in rules
+    )
+    delays = dict.fromkeys(rule.delay_column for rule in judges)
     summarised, compared = (
         [name for name in (*names, *delays) if name in results]
         for names in (_SUMMARISED, _COMPARED)

@@ -123,8 +123,9 @@ class Evaluate:
         with stopwatch.stage("other"), contextlib.ExitStack() as stack:
             setup = prepare(self.recipe.scenario(store))
             recording = load_recording(folder, setup.rsus)
-            planning = Planning(setup, Plugins(), stopwatch)
-            planning.replay(recording)
+            relay = setup.relay(info["traffic"]["step"])
+            planning = Planning(setup, Plugins(), stopwatch, relay=relay)
+            planning.replay(recording, folder / PATHS_FILE)
             writer = RunWriter(setup, planning, recording, info, stopwatch)
             if setup.scenario.reaction.share:  # The recording serves only to compare with.
                 folder = lay_out(setup, stack.enter_context(scratch_folder())).folder

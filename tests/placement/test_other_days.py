@@ -22,7 +22,9 @@ def placed(generated, tmp_path_factory):
     """A placement, and a run of its layout on the same traffic."""
     out = tmp_path_factory.mktemp("placed") / "layout.xml"
     placement = bridge.place(generated, rsus=4, draw=1, curve=(), out=out)
-    return placement, bridge.replan(generated, rsus=out, algorithm="best", out=out.parent / "run")
+    return placement, bridge.run(
+        generated.scenario, rsus=out, algorithm="best", out=out.parent / "run"
+    )
 
 
 def test_contacts_and_delivery_at_new_sites_are_sumos(generated, placed):
@@ -86,11 +88,6 @@ def test_the_report_names_the_sites_that_would_help(streets):
     assert statement.claim in (streets.folder / "report.html").read_text()
     places = [part.partition("y ")[2] for part in statement.detail.split("; then ")]
     assert [place[:13] for place in places] == ["1000) adds 6", "2000) adds 4", "0) adds 2. Th"]
-
-
-def test_other_rsus_are_refused_if_the_traffic_would_be_another(generated):
-    with pytest.raises(bridge.InputError, match="replan keeps the run's `vehicles`"):
-        bridge.replan(generated, rsus=3, vehicles=5)
 
 
 def test_a_method_needs_a_count_and_traffic_to_draw(streets, town, tmp_path):
