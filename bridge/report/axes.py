@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 _ROUND = (1, 2, 5, 10)
+_ROUND_SECONDS = (1, 2, 5, 10, 15, 30)
 
 
 def round_up(least: float) -> float:
@@ -23,6 +24,8 @@ class Axis:
     high: float
     ticks: tuple[float, ...]
     logarithmic: bool = False
+    labels: tuple[str, ...] = ()
+    """Of the ticks, where they are not to be written as they are."""
 
     @classmethod
     def linear(cls, title: str, values: Iterable[float], *, steps: int = 6) -> Self:
@@ -45,6 +48,21 @@ class Axis:
         inside = tuple(tick for tick in ticks if low <= tick <= high)
         return cls(f"{title} (logarithmic)", low, high, inside, logarithmic=True)
 
+    @classmethod
+    def clock(cls, title: str, low: float, high: float, *, zero: float, steps: int) -> Self:
+        """Span just these seconds, with ticks in minutes and seconds since ``zero``."""
+        least = (high - low) / steps
+        step = next((s for s in _ROUND_SECONDS if s >= least), None) or 60 * round_up(least / 60)
+        since = _multiples(step, max(low - zero, 0), high - zero)
+        labels = tuple(f"{seconds // 60:.0f}:{seconds % 60:02.0f}" for seconds in since)
+        return cls(title, low, high, tuple(zero + seconds for seconds in since), labels=labels)
+
+    @classmethod
+    def kilometres(cls, title: str, low: float, high: float, *, steps: int) -> Self:
+        """Span just these metres, with ticks in kilometres."""
+        ticks = _multiples(round_up((high - low) / steps), max(low, 0), high)
+        return cls(title, low, high, ticks, labels=tuple(f"{t / 1000:,.10g}" for t in ticks))
+
     def across(self, value: float) -> float:
         """Return a value's place, in percent from the left."""
         scale = math.log if self.logarithmic else float
@@ -54,6 +72,10 @@ class Axis:
     def down(self, value: float) -> float:
         """Return a value's place, in percent from the top."""
         return round(100 - self.across(value), 2)
+
+
+def _multiples(step: float, low: float, high: float) -> tuple[float, ...]:
+    return tuple(step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1))
 
 
 def points(x: Axis, y: Axis, pairs: Iterable[tuple[float, float]]) -> str:

@@ -10,21 +10,23 @@ from bridge.city.geojson import write_points
 from bridge.city.network import load_network
 from bridge.files.atomic import write_text
 from bridge.planning.registry import KNOWS
-from bridge.report import advice, assumptions, findings
+from bridge.report import advice, assumptions, findings, palette
 from bridge.report.comparison import ROLE_NAMES, Comparison
 from bridge.report.conditions import driving_of
 from bridge.report.deliveries import by_rsu, disc_against_radio, slow_delay
+from bridge.report.explanation.case import case_of
+from bridge.report.explanation.choice import typical_miss
+from bridge.report.explanation.diagram import diagram_of
 from bridge.report.headroom import headroom
-from bridge.report.page import render
+from bridge.report.page import render, script
 from bridge.report.palette import colours, markers
+from bridge.report.replay.data import replay_of
 from bridge.report.result import Result
-from bridge.report.roadmap import draw_roads
+from bridge.report.roadmap import MOST_RSUS, Roadmap, draw_roads
 from bridge.report.tradeoff import tradeoff
 from bridge.runs.format import REPORT_FILE, SUMO_FOLDER
 from bridge.runs.run import Run
 from bridge.scenario.settings import Scenario
-
-_MOST_ON_MAP = 1500
 
 
 def write_report(run: Run | str | Path) -> Path:
@@ -40,6 +42,7 @@ def write_report(run: Run | str | Path) -> Path:
     located = "lon" in run.rsus and bool(run.rsus["lon"].notna().all())
     if located:
         write_points(deliveries[comparison.focus[-1]], run.folder / "rsus.geojson")
+    pictures = _pictures(run, comparisons)
     page = render(
         "report/templates/run.html",
         run=run,
@@ -48,7 +51,8 @@ def write_report(run: Run | str | Path) -> Path:
         **_plans(run, comparisons),
         arrivals=_arrivals(run, comparisons),
         **_timing(run),
-        **_maps(run, deliveries),
+        **pictures,
+        maps={plan: _circles(pictures["roadmap"], table) for plan, table in deliveries.items()},
         **_settings(run),
     )
     write_text(run.folder / REPORT_FILE, page)
@@ -107,14 +111,26 @@ def _timing(run: Run) -> dict[str, Any]:
     }
 
 
-def _maps(run: Run, deliveries: Mapping[Result, pd.DataFrame]) -> dict[str, Any]:
+def _pictures(run: Run, comparisons: Sequence[Comparison]) -> dict[str, Any]:
     file = run.folder / SUMO_FOLDER / run.info["map"]["network"]
-    roadmap = draw_roads(load_network(file) if file.is_file() else None, run.rsus)
-    maps = {
-        plan: roadmap.place(table.nlargest(_MOST_ON_MAP, "planned")).to_dict("records")
-        for plan, table in deliveries.items()
+    network = load_network(file) if file.is_file() else None
+    roadmap, miss, replay = draw_roads(network, run.rsus), None, None
+    if comparisons[0].subscriptions and run.scenario.simulate:
+        replay = replay_of(run, comparisons, network, roadmap)
+        plan = next((plan for plan in comparisons[0].focus if plan.causes), None)
+        if plan and network:
+            miss = plan, diagram_of(case_of(run, plan, typical_miss(run, plan), network))
+    return {
+        "roadmap": roadmap,
+        "palette": palette,
+        "miss": miss,
+        "replay": replay,
+        "script": script("report/templates/run/replay.js"),
     }
-    return {"roadmap": roadmap, "maps": maps}
+
+
+def _circles(roadmap: Roadmap, deliveries: pd.DataFrame) -> list[dict[Any, Any]]:
+    return roadmap.place(deliveries.nlargest(MOST_RSUS, "planned")).to_dict("records")
 
 
 def _settings(run: Run) -> dict[str, Any]:

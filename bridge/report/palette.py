@@ -11,6 +11,10 @@ from bridge.planning.registry import OWN_RULE, PLANNERS
 INK = "#1c2530"
 MUTED = "#5b6672"
 GRID = "#e4e7eb"
+EXPECTED = "#0072b2"
+ON_AIR = "#f5b81c"
+SERVED = "#00876c"
+MISSED = "#d1341f"
 
 _MODELS = {name: entry.colour for name, entry in PLANNERS.items() if entry.colour}
 _SPARE_COLOURS = ("#e69f00", "#332288", "#44aa99", "#aa4499")

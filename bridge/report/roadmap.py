@@ -1,6 +1,6 @@
 """The roads as one SVG path, small enough for a page whatever the network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from bridge.city.network import Network
 from bridge.report.axes import round_up
 from bridge.traces.driven import path_edges
 
+MOST_RSUS = 1500
+"""Of a larger layout, a map has only the busiest."""
 _SIZE = 1000
 """Units along the map's longer side."""
 _NARROWEST = np.array([1.0, 0.4])
@@ -28,14 +30,18 @@ class Roadmap:
     """Network x and y of the top left."""
     metres: float
     """Metres to a unit."""
-    roads: str
+    roads: str = ""
     driven: str = ""
     """Those of the lines that are the paths of a trace."""
 
     def place(self, table: pd.DataFrame) -> pd.DataFrame:
         """Add left and top, in units, to a table with x and y."""
-        left, top = _to_units(table[["x", "y"]].to_numpy(float), self.corner, self.metres).T
+        left, top = self.units(table[["x", "y"]].to_numpy(float)).T
         return table.assign(left=left.round(1), top=top.round(1))
+
+    def units(self, xy: Floats) -> Floats:
+        """Return left and top for network x and y, along the last axis."""
+        return np.asarray((xy - self.corner) * [1, -1] / self.metres)
 
     @property
     def scale_bar(self) -> float:
@@ -53,12 +59,9 @@ def draw_roads(network: Network | None, rsus: pd.DataFrame) -> Roadmap:
     metres = float(extent.max()) / _SIZE
     corner = (low + high + extent * [-1, 1]) / 2
     width, height = np.rint(extent / metres).astype(int).tolist()
-    drawn = _to_units(segments, corner, metres)
-    return Roadmap(width, height, corner, metres, _path(drawn), _path(drawn[driven]))
-
-
-def _to_units(xy: Floats, corner: Floats, metres: float) -> Floats:
-    return np.asarray((xy - corner) * [1, -1] / metres)
+    frame = Roadmap(width, height, corner, metres)
+    drawn = frame.units(segments)
+    return replace(frame, roads=_path(drawn), driven=_path(drawn[driven]))
 
 
 def _segments(network: Network) -> tuple[Floats, Flags]:

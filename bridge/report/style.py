@@ -84,4 +84,4 @@ def inline_svg(figure: Figure, description: str) -> Markup:
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a figure as PDF, PNG (300 dpi) or SVG, by the path's suffix."""
     with atomic_path(path) as temporary:
-        figure.savefig(temporary, metadata=_UNDATED.get(path.suffix))
+        figure.savefig(temporary, metadata=_UNDATED.get(path.suffix.lower()))

@@ -31,3 +31,13 @@ def counted(count: float, noun: str) -> str:
     """Return, say, "1 miss" or "2,000 misses"."""
     plural = "es" if noun.endswith("s") else "s"
     return f"{number(count)} {noun}{'' if count == 1 else plural}"
+
+
+def duration(seconds: float) -> str:
+    """Return, say, "0.4 s", "42 s" or "3 min 5 s"."""
+    if seconds < 9.95:
+        return f"{seconds:.2g} s" if seconds < 0.95 else f"{round(seconds, 1):g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 2:
+        return f"{round(seconds)} s"
+    return f"{number(minutes)} min {rest} s" if rest else f"{number(minutes)} min"

@@ -1,0 +1,132 @@
+"""What both panels of a time-space diagram show, layer upon layer, and the legend of it."""
+
+import numpy as np
+
+from bridge.report.explanation.case import Case
+from bridge.report.explanation.marks import Box, Key, Label, Line, Panel
+from bridge.report.explanation.passes import Span, Visit
+from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, SERVED
+from bridge.report.trajectories import Trajectory
+
+_ALL = Span(-np.inf, np.inf)
+_RANGE, _INVALID = "#7f93a8", "#a9703c"
+
+
+def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
+    """Draw ranges, broadcasts, windows and paths. A ``close`` view leaves out the other RSUs."""
+    focus = case.focus
+    chosen = (focus.rsu, focus.metres) if focus else None
+    ranges = [one for one in case.ranges if one == chosen or not close]
+    for one in ranges:
+        panel.box(_ALL, one[1], _RANGE, 0.2 if one == chosen else 0.1)
+    for seconds in _invalid(case):
+        panel.box(seconds, _ALL, _INVALID, 0.1)
+    for rsu, metres in ranges:
+        for seconds in case.on_air(rsu, others=True) if case.cause == "no_capacity" else ():
+            panel.box(seconds, metres, MUTED, 0.2)
+        for seconds in case.on_air(rsu):
+            panel.box(seconds, metres, ON_AIR, 0.7 if (rsu, metres) == chosen else 0.35)
+    for rsu, seconds, metres in case.windows:
+        if (rsu, metres) == chosen:
+            panel.box(seconds, metres, EXPECTED, 0, outline=1.5)
+        elif not close:
+            panel.box(seconds, metres, EXPECTED, 0, outline=0.5)
+    if case.estimate:
+        panel.line(*case.estimate, EXPECTED, 1.8, dashed=True)
+    if not (real := case.real):
+        return
+    panel.line(*real, INK, 1.8)
+    for rsu, contact, metres in _shown_contacts(case):
+        if (rsu, metres) == chosen or not close:
+            width = 5.5 if close else 4
+            panel.line(*_part(real, contact), MISSED if case.cause else MUTED, width)
+            for seconds in case.heard(rsu, contact):
+                panel.line(*_part(real, seconds), SERVED, width)
+    if case.served is not None:
+        panel.dot(case.served, float(real.at(case.served)), SERVED)
+
+
+def name_paths(panel: Panel, case: Case) -> None:
+    """Name the paths where they are furthest apart, clear of the edges and of the close-up."""
+    paths = [(case.real, "Real path", INK), (case.estimate, "Expected path", EXPECTED)]
+    drawn = [(path, text, colour) for path, text, colour in paths if path]
+    if not drawn:
+        return
+    metres = np.linspace(0.15, 0.9, 16) * min(path.metres[-1] for path, _, _ in drawn)
+    seconds = np.array([np.interp(metres, path.metres, path.times) for path, _, _ in drawn])
+    left = 100 * (seconds - panel.x.low) / (panel.x.high - panel.x.low)
+    clear = (left.min(axis=0) > 25) & (left.max(axis=0) < 75)
+    score = np.ptp(left, axis=0) + 100 * clear
+    if case.focus:
+        away = np.array([case.focus.metres.distance(place) for place in metres])
+        score += 200 * (away > 0.09 * panel.y.high)
+    best = score.argmax()
+    top, first = panel.y.down(metres[best]), left[:, best].argmin()
+    for number, (_, text, colour) in enumerate(drawn):
+        place = round(float(left[number, best]), 2)
+        if number == first and len(drawn) > 1:
+            panel.labels.append(Label(place, top, text, colour, "end", -8, -9, bold=True))
+        else:
+            panel.labels.append(Label(place, top, text, colour, "start", 10, 10, bold=True))
+
+
+def note_incidents(panel: Panel, case: Case) -> None:
+    """Mark on the real path what else befell the vehicle."""
+    if not (real := case.real):
+        return
+    notes = [(case.teleported, "Teleported", MISSED)]
+    if case.turned_off is not None:
+        when = float(np.interp(case.turned_off, real.metres, real.times))
+        notes.append((when, "Took another road", INK))
+    if case.cause == "run_ended":
+        notes.append((real.times[-1], "The run ended", MISSED))
+    for time, text, colour in notes:
+        if time is not None and panel.dot(time, metres := float(real.at(time)), colour):
+            panel.label_beside(time, metres, text, colour, down=-10)
+
+
+def legend(case: Case) -> list[Key]:
+    """Return an entry for each kind of mark that a case has."""
+
+    def box(colour: str, opacity: float, outline: float = 0) -> Box:
+        return Box(0, 0, 100, 100, colour, opacity, outline)
+
+    parts = [(one.seconds, case.heard(one.rsu, one.seconds)) for one in _shown_contacts(case)]
+    heard = any(on_air for _, on_air in parts)
+    silent = any(on_air != [contact] for contact, on_air in parts)
+    aired = any(case.on_air(rsu) for rsu, _ in case.ranges)
+    reach = f"{'Radio coverage' if case.rule.by_radio else 'Range'} of a roadside unit (RSU)"
+    keys = [
+        (case.ranges, Key(reach, box(_RANGE, 0.2))),
+        (case.windows, Key("Window", box(EXPECTED, 0, 1.3))),
+        (aired, Key("Event on air", box(ON_AIR, 0.7))),
+        (case.cause == "no_capacity", Key("Other events", box(MUTED, 0.3))),
+        (heard, Key("Contact, on air", Line([], SERVED, 5, False))),
+        (silent, Key("Contact, off air", Line([], MISSED if case.cause else MUTED, 5, False))),
+        (_invalid(case), Key("Not valid", box(_INVALID, 0.15))),
+    ]
+    return [key for shown, key in keys if shown]
+
+
+def _shown_contacts(case: Case) -> list[Visit]:
+    """Return the contacts that had any air time, and last of all the one that decided."""
+    decisive = (case.focus.rsu, case.focus.contact) if case.focus else None
+    shown = [one for one in case.contacts if one[:2] == decisive or case.heard(*one[:2])]
+    return sorted(shown, key=lambda one: one[:2] == decisive)
+
+
+def _invalid(case: Case) -> list[Span]:
+    """Return the parts of the trip in which the subscription or its event was not valid."""
+    ends = [visit.seconds.high for visit in case.windows]
+    last = max([case.real.times[-1] if case.real else case.trip.depart, *ends])
+    start, end = case.valid
+    if start > end:
+        return [_ALL]
+    before = [Span(-np.inf, start)] if start > case.trip.depart else []
+    return before + ([Span(end, np.inf)] if end < last else [])
+
+
+def _part(path: Trajectory, seconds: Span) -> Trajectory:
+    inner = path.times[(path.times > seconds.low) & (path.times < seconds.high)]
+    times = np.array([seconds.low, *inner, seconds.high])
+    return Trajectory(times, path.at(times))

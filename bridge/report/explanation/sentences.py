@@ -1,0 +1,138 @@
+"""Says in one sentence what became of a subscription. The cause is always the run's own."""
+
+from collections.abc import Callable
+
+from bridge.report.explanation.case import Case
+from bridge.report.explanation.passes import Span
+from bridge.report.findings import meaning
+from bridge.report.words import counted, duration
+
+_VALID = "the subscription and its event"
+
+
+def sentence(case: Case) -> str:
+    """Return the outcome and its reason, with the figures that the diagram shows."""
+    if case.real is None and not case.cause:
+        where = f" at {case.focus.title}" if case.focus else ""
+        return f"Planned{where}: the traffic was not driven, so the delivery is only predicted."
+    if not case.cause:
+        return f"Delivered: {_delivery(case)}."
+    why = _REASONS[case.cause](case) if case.cause in _REASONS else None
+    general = meaning(case.cause)
+    first, _, rest = general.partition(" ")
+    why = why or f"{first if first.isupper() else first.lower()} {rest}".strip()
+    return f"{'Missed' if case.real else 'Left out'}: {why}."
+
+
+def _delivery(case: Case) -> str:
+    focus = case.focus
+    if case.rule.by_radio and case.served is not None:
+        return f"the first frame reached the vehicle {_into_trip(case, case.served)}"
+    if not (focus and focus.contact):
+        return "the event reached the vehicle"
+    whole = duration(focus.contact.length)
+    heard = duration(sum(part.length for part in case.heard(focus.rsu, focus.contact)))
+    share = f"all {whole}" if heard == whole else f"{heard} of the {whole}"
+    return f"the event was on air for {share} that the vehicle spent in range of {focus.title}"
+
+
+def _mistimed(verdict: str) -> Callable[[Case], str | None]:
+    def reason(case: Case) -> str | None:
+        focus = case.focus
+        if not (focus and focus.contact and focus.broadcast):
+            return None
+        mismatch = _mismatch(case, focus.contact, focus.broadcast)
+        return f"the vehicle {verdict} {focus.title}, and {mismatch}"
+
+    return reason
+
+
+def _mismatch(case: Case, contact: Span, broadcast: Span) -> str:
+    before, after = broadcast.low - contact.low, contact.high - broadcast.high
+    if contact.high <= broadcast.low:
+        return f"had left its range {duration(before - contact.length)} before the broadcast began"
+    if contact.low >= broadcast.high:
+        return f"entered its range {duration(after - contact.length)} after the broadcast ended"
+    if case.valid.low > max(contact.low, broadcast.low):
+        early = duration(case.valid.low - contact.low)
+        return f"entered its range {early} before {_VALID} were both valid"
+    if before > 0 and (case.cause == "came_early" or after <= 0):
+        return f"entered its range {duration(before)} before the broadcast began"
+    if after > 0:
+        return f"was still in its range {duration(after)} after the broadcast ended"
+    return f"was in its range for only {duration(contact.length)}"
+
+
+def _expired(case: Case) -> str | None:
+    focus, end = case.focus, case.valid.high
+    if not (focus and focus.contact and end < focus.contact.high):
+        return None
+    enter, leave = focus.contact
+    late, verb = (enter - end, "entered") if end < enter else (leave - end, "left")
+    return (
+        f"the subscription or its event expired {duration(late)} before the vehicle {verb} "
+        f"the range of {focus.title}"
+    )
+
+
+def _teleported(case: Case) -> str | None:
+    if case.teleported is None:
+        return None
+    rsu = case.focus.title if case.focus else "the RSUs on its route"
+    when = _into_trip(case, case.teleported)
+    return f"the vehicle was teleported {when}, before it had passed {rsu}"
+
+
+def _never_reached(case: Case) -> str | None:
+    if not case.focus:
+        return None
+    how = "never came" if case.turned_off is None else "took another road, and never came"
+    return f"the vehicle {how} in range of {case.focus.title}, which had the event on air for it"
+
+
+def _no_rsu(case: Case) -> str:
+    if not case.ranges:
+        return "the route does not pass through the range of any RSU"
+    rsus = counted(len({rsu for rsu, _ in case.ranges}), "RSU")
+    return f"the route passes {rsus}, but the plan saw no pass to use while {_VALID} were valid"
+
+
+def _no_capacity(case: Case) -> str:
+    count = len(case.windows)
+    where = "the vehicle's only window" if count == 1 else f"each of the vehicle's {count} windows"
+    return f"other events filled the RSU in {where}"
+
+
+def _not_scheduled(case: Case) -> str:
+    count = len(case.windows)
+    which = "its only window" if count == 1 else f"at least one of its {count} windows"
+    return f"the plan did not schedule the subscription, although {which} had room"
+
+
+def _frames_lost(case: Case) -> str | None:
+    if not (case.focus and case.focus.contact):
+        return None
+    heard = duration(sum(part.length for part in case.heard(case.focus.rsu, case.focus.contact)))
+    return (
+        f"the event was on air for {heard} while the vehicle could hear {case.focus.title}, "
+        "but every frame was lost"
+    )
+
+
+def _into_trip(case: Case, time: float) -> str:
+    return f"{duration(time - case.trip.depart)} into its trip"
+
+
+_REASONS: dict[str, Callable[[Case], str | None]] = {
+    "no_rsu_in_validity": _no_rsu,
+    "no_capacity": _no_capacity,
+    "not_scheduled": _not_scheduled,
+    "came_early": _mistimed("came early to"),
+    "came_late": _mistimed("came late to"),
+    "stayed_longer": _mistimed("came in time but stayed longer than planned at"),
+    "expired": _expired,
+    "teleported": _teleported,
+    "never_reached": _never_reached,
+    "frames_lost": _frames_lost,
+}
+"""A cause that is not here, or whose figures the run lacks, is given in its general words."""
