@@ -57,10 +57,11 @@ def _traffic():
     vehicles = [f"v{number}" for number in range(8)]
     context = {"radius": 300, "capacity": 2, "cost": 10, "lon": [139.7, 139.8, 139.9], "lat": 35.7}
     trip = {"type": "car", "depart": 0, "delay": 0, "arrive": 100, "teleported": None}
+    event = {"event": "e", "issued": 0, "expires": 900}
     return {
         "rsus": {"rsu": list("abc"), "x": [0, 1000, 2000], "y": [0, 0, 500], **context},
-        "events": [{"event": "e", "issued": 0, "expires": 900}],
-        "subscriptions": {"subscription": list("01234567"), "vehicle": vehicles, "event": "e"},
+        "events": [event],
+        "subscriptions": {"subscription": list("01234567"), "vehicle": vehicles, **event},
         "trips": {
             "vehicle": vehicles,
             **trip,
@@ -128,6 +129,6 @@ def page_of(run):
 
 def text_of(run):
     """Return the words of a run's report, with single spaces between them."""
-    body = page_of(run).partition("<body>")[2]
+    body = re.sub(r"(?s)<script.*?</script>", "", page_of(run).partition("<body>")[2])
     inline = re.sub(r"</?(code|i|a)\b[^>]*>", "", body)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", inline)).split())

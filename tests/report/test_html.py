@@ -61,7 +61,7 @@ def test_a_network_too_small_for_two_distances_still_shows_its_errors(tmp_path):
 
 def test_each_rsu_is_coloured_by_what_was_planned_there(tmp_path):
     page = page_of(write_run(tmp_path))
-    paper, advised = page.split('class="map"')[1:]
+    paper, advised = page.split('class="map"')[1:3]
     assert 'fill="#f3dfa2"><title>a: 2 delivered of 4 planned' in paper
     assert 'fill="#ef8a62"><title>b: 1 delivered of 3 planned' in paper
     assert 'fill="#2166ac"><title>a: 4 delivered of 4 planned' in advised
@@ -148,7 +148,7 @@ def test_a_jam_is_announced_before_any_advice(tmp_path, jammed):
 def test_the_credit_stands_under_every_map(tmp_path):
     place = {"label": "Town", "credit": "© Mappers", "schematic": False, "network": "absent"}
     maps = page_of(write_run(tmp_path, info={"map": place})).split('class="map"')[1:]
-    assert ["© Mappers" in one.partition("</figure>")[0] for one in maps] == [True, True]
+    assert ["© Mappers" in one.partition("</figure>")[0] for one in maps] == [True] * 4
 
 
 def test_free_plans_that_deliver_nothing_still_have_a_chart(tmp_path):
