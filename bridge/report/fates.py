@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from bridge.arrays import Floats
 from bridge.delivery.air import OnAir, RsuEventPairs, times
 from bridge.delivery.causes import nearest_misses, promises
 from bridge.delivery.meetings import Meetings
-from bridge.delivery.rules import DeliveryRule, chosen_rule
+from bridge.delivery.rules import chosen_rule
 from bridge.report.result import Result
-from bridge.runs.contents import recording_of
+from bridge.runs.contents import recording_of, subscriptions_of
 from bridge.runs.run import Run
 from bridge.traffic.recording import Recording
 from bridge.traffic.subscriptions import validity
@@ -20,7 +19,8 @@ _ROUNDING = 1e-3
 
 def traffic_of(run: Run, plan: Result) -> tuple[Recording, pd.DataFrame]:
     """Return the traffic that a plan was judged in, and the validity of its subscriptions."""
-    return recording_of(run), validity(run.subscriptions, run.events)
+    names = plan.timing, plan.algorithm
+    return recording_of(run, *names), validity(subscriptions_of(run, *names), run.events)
 
 
 def fates(run: Run, plan: Result, valid: pd.DataFrame, contacts: pd.DataFrame) -> pd.DataFrame:
@@ -50,7 +50,12 @@ def fates(run: Run, plan: Result, valid: pd.DataFrame, contacts: pd.DataFrame) -
     promised = promises(air, number, pairs.of(windows), *times(windows, "enter", "leave"))
     missed = nearest_misses(promised[cause[promised["number"]] != ""], meetings)
 
-    served = _served(meetings, air, rule, valid, outcomes)
+    if rule.by_radio or not plan.entry.uses_rsus:
+        delays = outcomes[rule.delay_column].to_numpy(float)
+        served = valid["start"].to_numpy() + delays
+    else:
+        served = meetings.delivered_at(air, rule)
+    served[cause != ""] = np.nan
     when, pair = served[meetings.subscription], meetings.pair
     serving = (meetings.enter <= when + _ROUNDING) & (when <= meetings.leave + _ROUNDING)
     if rule.whole_contact:
@@ -71,18 +76,3 @@ def fates(run: Run, plan: Result, valid: pd.DataFrame, contacts: pd.DataFrame) -
     passes[["enter", "leave"]] = real.reindex(passes["meeting"]).to_numpy()
     columns = ["rsu", "enter", "leave", "due", "until", "error"]
     return valid.assign(cause=cause, served=served).join(passes[columns].astype(float))
-
-
-def _served(
-    meetings: Meetings, air: OnAir, rule: DeliveryRule, valid: pd.DataFrame, outcomes: pd.DataFrame
-) -> Floats:
-    """Return when each subscription came to count as delivered, or NaN."""
-    if rule.whole_contact:
-        whole = meetings.is_valid & air.cover(meetings.pair, meetings.enter, meetings.leave)
-        served = np.full(len(valid), np.nan)
-        np.fmin.at(served, meetings.subscription[whole], meetings.leave[whole])
-    elif rule.delay_column in outcomes:
-        served = valid["start"].to_numpy() + outcomes[rule.delay_column].to_numpy(float)
-    else:  # The first release wrote no delays for contacts.
-        served = meetings.first_served(air, rule.seconds)
-    return np.where(outcomes["cause"] == "", served, np.nan)

@@ -1,5 +1,6 @@
 """Writes a run's report: one page that opens offline."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,21 +9,22 @@ import pandas as pd
 
 from bridge.city.geojson import write_points
 from bridge.city.network import load_network
+from bridge.errors import InputError
 from bridge.files.atomic import write_text
 from bridge.planning.registry import KNOWS
 from bridge.report import advice, assumptions, findings, palette
 from bridge.report.comparison import ROLE_NAMES, Comparison
 from bridge.report.conditions import driving_of
 from bridge.report.deliveries import by_rsu, disc_against_radio, slow_delay
-from bridge.report.explanation.case import case_of
 from bridge.report.explanation.choice import typical_miss
 from bridge.report.explanation.diagram import diagram_of
+from bridge.report.explanation.gathering import case_of
 from bridge.report.headroom import headroom
 from bridge.report.page import render, script
 from bridge.report.palette import colours, markers
 from bridge.report.replay.data import replay_of
 from bridge.report.result import Result
-from bridge.report.roadmap import MOST_RSUS, Roadmap, draw_roads
+from bridge.report.roadmap import MOST_RSUS, Roadmap, draw_roads, event_places
 from bridge.report.tradeoff import tradeoff
 from bridge.runs.format import REPORT_FILE, SUMO_FOLDER
 from bridge.runs.run import Run
@@ -119,10 +121,14 @@ def _pictures(run: Run, comparisons: Sequence[Comparison]) -> dict[str, Any]:
         replay = replay_of(run, comparisons, network, roadmap)
         plan = next((plan for plan in comparisons[0].focus if plan.causes), None)
         if plan and network:
-            miss = plan, diagram_of(case_of(run, plan, typical_miss(run, plan), network))
+            try:
+                miss = plan, diagram_of(case_of(run, plan, typical_miss(run, plan), network))
+            except InputError as error:
+                logging.getLogger(__name__).warning("The report shows no typical miss: %s", error)
     return {
         "roadmap": roadmap,
         "palette": palette,
+        "places": roadmap.place(event_places(run)).to_dict("records"),
         "miss": miss,
         "replay": replay,
         "script": script("report/templates/run/replay.js"),

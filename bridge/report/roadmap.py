@@ -9,6 +9,7 @@ import shapely
 from bridge.arrays import Flags, Floats
 from bridge.city.network import Network
 from bridge.report.axes import round_up
+from bridge.runs.run import Run
 from bridge.traces.driven import path_edges
 
 MOST_RSUS = 1500
@@ -47,6 +48,12 @@ class Roadmap:
     def scale_bar(self) -> float:
         """A round number of metres that takes up to a quarter of the width."""
         return round_up(self.width * self.metres / 10)
+
+
+def event_places(run: Run) -> pd.DataFrame:
+    """Return the events that lie on a road, with x and y, or as many as a map can show."""
+    events = run.events.reindex(columns=["event", "issued", "expires", "x", "y"])
+    return events.dropna(subset=["x", "y"]).head(MOST_RSUS)
 
 
 def draw_roads(network: Network | None, rsus: pd.DataFrame) -> Roadmap:

@@ -21,7 +21,7 @@ from bridge.errors import InputError
 from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.paths import in_order_of_paths
 from bridge.runs.run import Run
-from bridge.traces.driven import has_paths
+from bridge.scenario.settings import trace_of
 from bridge.traces.fixes import moves
 from bridge.traffic.journeys import JOURNEYS_FILE, Journey, read_journeys
 from bridge.traffic.messages import LEFT, Departure
@@ -40,6 +40,15 @@ class Trajectory(NamedTuple):
         """Return the metres at some times."""
         return np.asarray(np.interp(np.asarray(times, float), self.times, self.metres))
 
+    def through(self, times: Floats, metres: Floats) -> "Trajectory":
+        """Return it with more points, as far as they agree with those that it has."""
+        inside = (times > self.times[0]) & (times < self.times[-1])
+        after = np.searchsorted(self.times, times[inside])
+        metres = np.clip(metres[inside], self.metres[after - 1], self.metres[after])
+        times, metres = np.append(self.times, times[inside]), np.append(self.metres, metres)
+        order = np.lexsort((metres, times))
+        return Trajectory(times[order], np.maximum.accumulate(metres[order]))
+
 
 @dataclass(frozen=True)
 class Drive:
@@ -53,18 +62,18 @@ class Drive:
 def drives(
     run: Run,
     recording: Recording,
-    network: Network,
+    coverage: RouteCoverage,
     vehicles: Collection[str],
     positions: Mapping[str, Floats],
 ) -> Iterator[Drive]:
     """Yield the drives of some vehicles, given any ``recorded_positions`` of them."""
-    wanted, coverage = set(vehicles), RouteCoverage(network, run.rsus)
+    wanted = set(vehicles)
     trips = recording.trips[recording.trips["vehicle"].isin(wanted)]
     journeys = _journeys(run, wanted) if wanted and _is_own(run, recording) else {}
     crossings = _crossings(recording.contacts, run.rsus, wanted)
     ends = trips["arrive"].fillna(recording.health.end).tolist()
-    # A trace's distance leaves out its gaps, and its path does not.
-    distances = [np.nan] * len(trips) if has_paths(network) else trips["distance"].tolist()
+    # A trace's distance leaves out its gaps, and its route ends where it was last seen.
+    distances = [np.nan] * len(trips) if trace_of(run.scenario) else trips["distance"].tolist()
     for planned, end, distance in zip(departures(trips), ends, distances, strict=True):
         journey = journeys.get(planned.vehicle)
         departure = _as_driven(planned, journey)
@@ -111,16 +120,9 @@ def _along_roads(trip: Trip, exits: list[float], end: float, distance: float) ->
 
 
 def _with_crossings(known: Trajectory, trip: Trip, rsus: Ints, times: Floats) -> Trajectory:
-    """Add the entries and exits of contacts, as far as they agree with the points known."""
     passes = passes_of(trip, rsus, times[:, 0], known)
-    times = times[passes >= 0]
     metres = np.column_stack([trip.enter_at, trip.leave_at])[passes[passes >= 0]]
-    inside = (times > known.times[0]) & (times < known.times[-1])
-    after = np.searchsorted(known.times, times[inside])
-    metres = np.clip(metres[inside], known.metres[after - 1], known.metres[after])
-    times, metres = np.append(known.times, times[inside]), np.append(known.metres, metres)
-    order = np.lexsort((metres, times))
-    return Trajectory(times[order], np.maximum.accumulate(metres[order]))
+    return known.through(times[passes >= 0].ravel(), metres.ravel())
 
 
 def _with_every_step(known: Trajectory, steps: Floats) -> Trajectory:

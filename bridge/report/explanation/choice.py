@@ -33,11 +33,12 @@ def named_plan(run: Run, timing: str | None, algorithm: str | None) -> Result:
     """Return, of the plans that fit, the paper's or the nearest to it."""
     comparisons = Comparison.by_rule(run)
     plans = [plan for comparison in comparisons for plan in comparison.plans]
+    plans += comparisons[0].references if timing else []
     if timing is not None:
         _require(run, "timing", timing, [plan.timing for plan in plans])
         plans = [plan for plan in plans if plan.timing == timing]
     if algorithm is not None:
-        kind = f"{timing} with the algorithm" if timing else "algorithm"
+        kind = f"plan of {timing} with the algorithm" if timing else "algorithm"
         _require(run, kind, algorithm, [plan.algorithm for plan in plans])
         plans = [plan for plan in plans if plan.algorithm == algorithm]
     return replace(comparisons[0], plans=[p for p in plans if p.rule == plans[0].rule]).headline
@@ -46,7 +47,7 @@ def named_plan(run: Run, timing: str | None, algorithm: str | None) -> Result:
 def _require(run: Run, kind: str, name: str, names: Sequence[str]) -> None:
     if name not in names:
         raise InputError(
-            f"{run.folder}: it has no plan to draw of {kind} {quoted(name)}, only of "
+            f"{run.folder}: it has no {kind} {quoted(name)}, only "
             f"{', '.join(dict.fromkeys(names))}{did_you_mean(name, names)}"
         )
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from bridge.errors import InputError
 from bridge.files.atomic import claim_file
-from bridge.report.explanation.case import case_of
 from bridge.report.explanation.choice import named_plan, require_subscription, typical_miss
 from bridge.report.explanation.diagram import diagram_of
+from bridge.report.explanation.gathering import case_of
 from bridge.runs.contents import city_of
 from bridge.runs.run import Run
 

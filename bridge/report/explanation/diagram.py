@@ -9,7 +9,7 @@ from bridge.report.explanation.case import Case, Focus
 from bridge.report.explanation.layers import draw_case, legend, name_paths, note_incidents
 from bridge.report.explanation.marks import Key, Label, Panel
 from bridge.report.explanation.passes import Span, hull
-from bridge.report.explanation.sentences import sentence
+from bridge.report.explanation.sentences import context, sentence
 from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, SERVED
 from bridge.report.words import duration
 
@@ -42,18 +42,15 @@ def diagram_of(case: Case) -> Diagram:
         _name_rsu(trip, focus, x)
     name_paths(trip, case)
     note_incidents(trip, case)
-    subject = (
-        f"Subscription {case.subscription}, plan {case.plan.name}. "
-        f"To be delivered, its event must be on air for {case.rule.wording}."
-    )
-    return Diagram(sentence(case), subject, trip, close_up, timeline, legend(case))
+    return Diagram(sentence(case), context(case), trip, close_up, timeline, legend(case))
 
 
 def _whole_trip(case: Case) -> Panel:
     depart, visits = case.trip.depart, [*case.windows, *case.contacts]
     end = case.real.times[-1] if case.real else depart + case.trip.free_flow()[-1]
     seconds = max([end, depart + 10, *(visit.seconds.high for visit in visits)]) - depart
-    metres = max([case.trip.edge_ends[-1], 10, *(span.high for _, span in case.ranges)])
+    place = case.place.metres if case.place else 0
+    metres = max([case.trip.edge_ends[-1], place, 10, *(span.high for _, span in case.ranges)])
     panel = Panel(
         "The whole trip",
         Axis.clock(_TIME, depart, depart + 1.03 * seconds, zero=depart, steps=7),
@@ -114,7 +111,7 @@ def _timeline(case: Case, focus: Focus, x: Axis) -> Panel:
     panel.box(focus.contact, contact, MISSED if case.cause else MUTED, 1)
     for span in heard:
         panel.box(span, contact, SERVED, 1)
-    on_air = duration(sum(span.length for span in heard)) if heard else "none"
+    on_air = duration(case.seconds_heard(focus.rsu, focus.contact)) if heard else "none"
     name(contact, f"Contact: {duration(focus.contact.length)} in range, {on_air} of it on air", INK)
     return panel
 

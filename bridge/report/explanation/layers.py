@@ -5,7 +5,7 @@ import numpy as np
 from bridge.report.explanation.case import Case
 from bridge.report.explanation.marks import Box, Key, Label, Line, Panel
 from bridge.report.explanation.passes import Span, Visit
-from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, SERVED
+from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, PLACE, SERVED
 from bridge.report.trajectories import Trajectory
 
 _ALL = Span(-np.inf, np.inf)
@@ -31,6 +31,8 @@ def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
             panel.box(seconds, metres, EXPECTED, 0, outline=1.5)
         elif not close:
             panel.box(seconds, metres, EXPECTED, 0, outline=0.5)
+    if case.place:
+        panel.line([panel.x.low, panel.x.high], [case.place.metres] * 2, PLACE, 1.5)
     if case.estimate:
         panel.line(*case.estimate, EXPECTED, 1.8, dashed=True)
     if not (real := case.real):
@@ -71,7 +73,10 @@ def name_paths(panel: Panel, case: Case) -> None:
 
 
 def note_incidents(panel: Panel, case: Case) -> None:
-    """Mark on the real path what else befell the vehicle."""
+    """Name the event's place, and mark on the real path what else befell the vehicle."""
+    if case.place:
+        top = panel.y.down(case.place.metres)
+        panel.labels.append(Label(0, top, "The event's place", PLACE, right=7, down=-10, bold=True))
     if not (real := case.real):
         return
     notes = [(case.teleported, "Teleported", MISSED)]
@@ -96,6 +101,9 @@ def legend(case: Case) -> list[Key]:
     silent = any(on_air != [contact] for contact, on_air in parts)
     aired = any(case.on_air(rsu) for rsu, _ in case.ranges)
     reach = f"{'Radio coverage' if case.rule.by_radio else 'Range'} of a roadside unit (RSU)"
+    late = [span.low > -np.inf for span in _invalid(case)]
+    over = "Past the place" if case.place and case.place.reached == case.valid.high else "Expired"
+    invalid = over if all(late) else "Not valid" if any(late) else "Not yet valid"
     keys = [
         (case.ranges, Key(reach, box(_RANGE, 0.2))),
         (case.windows, Key("Window", box(EXPECTED, 0, 1.3))),
@@ -103,7 +111,7 @@ def legend(case: Case) -> list[Key]:
         (case.cause == "no_capacity", Key("Other events", box(MUTED, 0.3))),
         (heard, Key("Contact, on air", Line([], SERVED, 5, False))),
         (silent, Key("Contact, off air", Line([], MISSED if case.cause else MUTED, 5, False))),
-        (_invalid(case), Key("Not valid", box(_INVALID, 0.15))),
+        (_invalid(case), Key(invalid, box(_INVALID, 0.15))),
     ]
     return [key for shown, key in keys if shown]
 
@@ -121,7 +129,7 @@ def _invalid(case: Case) -> list[Span]:
     last = max([case.real.times[-1] if case.real else case.trip.depart, *ends])
     start, end = case.valid
     if start > end:
-        return [_ALL]
+        return [Span(-np.inf, start), Span(start, np.inf)]
     before = [Span(-np.inf, start)] if start > case.trip.depart else []
     return before + ([Span(end, np.inf)] if end < last else [])
 

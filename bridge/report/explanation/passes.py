@@ -50,10 +50,15 @@ class Visit(NamedTuple):
 
 
 def place_contacts(
-    contacts: pd.DataFrame, rsus: pd.Index, trip: Trip, real: Trajectory
+    contacts: pd.DataFrame, rsus: pd.Index, trip: Trip, real: Trajectory, reached: float | None
 ) -> list[Visit]:
-    """Return a vehicle's contacts. One that only its lane grazed lies where the vehicle was."""
+    """Return a vehicle's contacts. One that only its lane grazed lies where the vehicle was.
+
+    For a subscription, a contact ends when the event's place is ``reached``.
+    """
     enter, leave = times(contacts, "enter", "leave")
+    if reached is not None:
+        leave = np.where(enter < reached, np.minimum(leave, reached), leave)
     passes = passes_of(trip, rsus.get_indexer(pd.Index(contacts["rsu"])), enter, real)
     return [
         Visit(rsu, seconds, _stretch(trip, number) if number >= 0 else Span(*real.at(seconds)))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from bridge.report.explanation.case import Case
 from bridge.report.explanation.passes import Span
 from bridge.report.findings import meaning
-from bridge.report.words import counted, duration
+from bridge.report.words import counted, duration, number
 
 _VALID = "the subscription and its event"
 
@@ -16,7 +16,7 @@ def sentence(case: Case) -> str:
         where = f" at {case.focus.title}" if case.focus else ""
         return f"Planned{where}: the traffic was not driven, so the delivery is only predicted."
     if not case.cause:
-        return f"Delivered: {_delivery(case)}."
+        return f"Delivered: {_delivery(case)}{_warning(case)}."
     why = _REASONS[case.cause](case) if case.cause in _REASONS else None
     general = meaning(case.cause)
     first, _, rest = general.partition(" ")
@@ -24,16 +24,39 @@ def sentence(case: Case) -> str:
     return f"{'Missed' if case.real else 'Left out'}: {why}."
 
 
+def context(case: Case) -> str:
+    """Return which subscription and plan a diagram is of, and what else its reader must know."""
+    said = [f"Subscription {case.subscription}, plan {case.plan.name}."]
+    if case.plan.entry.uses_rsus:
+        said.append(f"To be delivered, its event must be on air for {case.rule.wording}.")
+    if case.cause and case.outcome.get("actual_relay"):
+        said.append("Counting relay between vehicles, it was served.")
+    if case.real and not case.every_step:
+        said.append("The real path joins the points that the run recorded.")
+    if case.turned_off is not None and case.estimate:
+        said.append("Beyond the turn, windows lie along the route that was planned.")
+    return " ".join(said)
+
+
 def _delivery(case: Case) -> str:
     focus = case.focus
+    if not case.plan.entry.uses_rsus:
+        return "the vehicle was told at once, with no RSU"
     if case.rule.by_radio and case.served is not None:
         return f"the first frame reached the vehicle {_into_trip(case, case.served)}"
     if not (focus and focus.contact):
         return "the event reached the vehicle"
     whole = duration(focus.contact.length)
-    heard = duration(sum(part.length for part in case.heard(focus.rsu, focus.contact)))
+    heard = duration(case.seconds_heard(focus.rsu, focus.contact))
     share = f"all {whole}" if heard == whole else f"{heard} of the {whole}"
     return f"the event was on air for {share} that the vehicle spent in range of {focus.title}"
+
+
+def _warning(case: Case) -> str:
+    if (ahead := case.outcome.get("warned_ahead")) is None:
+        return ""
+    verdict = "in time" if case.outcome["warned_in_time"] else "too late"
+    return f"; that was {number(ahead)} m before the event's place, and {verdict} to go round it"
 
 
 def _mistimed(verdict: str) -> Callable[[Case], str | None]:
@@ -68,11 +91,11 @@ def _expired(case: Case) -> str | None:
     if not (focus and focus.contact and end < focus.contact.high):
         return None
     enter, leave = focus.contact
-    late, verb = (enter - end, "entered") if end < enter else (leave - end, "left")
-    return (
-        f"the subscription or its event expired {duration(late)} before the vehicle {verb} "
-        f"the range of {focus.title}"
-    )
+    late, verb = (enter - end, "entered") if end <= enter else (leave - end, "left")
+    there = f"{verb} the range of {focus.title}"
+    if case.place and case.place.reached == end:
+        return f"the vehicle reached the event's place {duration(late)} before it {there}"
+    return f"the subscription or its event expired {duration(late)} before the vehicle {there}"
 
 
 def _teleported(case: Case) -> str | None:
@@ -112,7 +135,7 @@ def _not_scheduled(case: Case) -> str:
 def _frames_lost(case: Case) -> str | None:
     if not (case.focus and case.focus.contact):
         return None
-    heard = duration(sum(part.length for part in case.heard(case.focus.rsu, case.focus.contact)))
+    heard = duration(case.seconds_heard(case.focus.rsu, case.focus.contact))
     return (
         f"the event was on air for {heard} while the vehicle could hear {case.focus.title}, "
         "but every frame was lost"

@@ -13,11 +13,12 @@ from bridge.arrays import Floats, Ints
 from bridge.city.network import Network
 from bridge.report.comparison import Comparison
 from bridge.report.fates import fates, traffic_of
-from bridge.report.replay.tracks import tracks, ways
+from bridge.report.replay.tracks import Way, tracks, ways
 from bridge.report.result import Result
-from bridge.report.roadmap import MOST_RSUS, Roadmap
+from bridge.report.roadmap import MOST_RSUS, Roadmap, event_places
 from bridge.runs.run import Run
 from bridge.traffic.recording import Recording
+from bridge.traffic.trips import RouteCoverage
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Limits:
 
     plans: int = 12
     vehicles: int = 1000
+    tracks: int = 4000
+    """Of vehicles, in the traffics of all plans together."""
     points: int = 150_000
     """Of all tracks together."""
     spells: int = 15_000
@@ -64,9 +67,9 @@ class _Clock:
     last: int
 
     def ticks(self, seconds: ArrayLike) -> Ints:
-        """Return the first tick that is not before each time."""
+        """Return the first tick that is not before each time, or the one after the last."""
         ticks = np.ceil((np.asarray(seconds, float) - self.begin) / self.step - 1e-9)
-        return np.asarray(ticks.clip(0, self.last).astype(np.int64))
+        return np.asarray(ticks.clip(0, self.last + 1).astype(np.int64))
 
 
 def replay_of(
@@ -80,19 +83,28 @@ def replay_of(
     plans = [plan for one in comparisons for plan in one.focus]
     plans += [plan for one in comparisons for plan in (*one.roles, *one.featured)]
     plans = list(dict.fromkeys(plans))[: limits.plans]
-    recording, valid = traffic_of(run, plans[0])
-    begin = math.floor(run.trips["depart"].min())
-    step = max(math.ceil((run.health.end - begin) / limits.ticks), 1)
-    clock = _Clock(begin, step, max(math.ceil((run.health.end - begin) / step), 1))
+    judged = [traffic_of(run, plan) for plan in plans]
+    # Drivers who react give each plan a traffic of its own; otherwise all share the first.
+    traffics = [recording for recording, _ in judged[: None if run.scenario.reaction.share else 1]]
+    begin = math.floor(min(one.trips["depart"].min() for one in traffics))
+    seconds = max(max(one.health.end for one in traffics) - begin, 1)
+    step = math.ceil(seconds / limits.ticks)
+    clock = _Clock(begin, step, math.ceil(seconds / step))
 
-    subscribers = run.trips["vehicle"][run.trips["vehicle"].isin(valid["vehicle"])]
-    count = min(len(subscribers), limits.vehicles) if network else 0
-    sample = subscribers.iloc[np.linspace(0, len(subscribers) - 1, count).round().astype(int)]
-    driven = ways(run, recording, network, sample.tolist()) if network else []
+    subscribers = run.trips["vehicle"][run.trips["vehicle"].isin(run.subscriptions["vehicle"])]
+    most = min(limits.vehicles, limits.tracks // len(traffics)) if network else 0
+    sample = _sample(subscribers, traffics, most)
+    driven: list[list[Way]] = [[] for _ in traffics]
+    if network:
+        coverage = RouteCoverage(network, run.rsus)
+        driven = [ways(run, one, network, coverage, sample) for one in traffics]
+    drawn = [tracks(some, roadmap, limits.points // len(traffics)) for some in driven]
+
     busiest = run.rsus["rsu"].map(run.contacts["rsu"].value_counts()).fillna(0).nlargest(MOST_RSUS)
     rsus = roadmap.place(run.rsus.loc[busiest.index.sort_values()])
     rsus["radius"] /= roadmap.metres
-
+    places = roadmap.place(event_places(run))
+    valid = clock.ticks(places["issued"]), clock.ticks(places["expires"])
     spells = [_spells(plan.rows(run.broadcasts), rsus, clock, limits.spells) for plan in plans]
     data = {
         "begin": begin,
@@ -100,16 +112,30 @@ def replay_of(
         "last": clock.last,
         "width": roadmap.width * _PRECISION,
         "rsus": _whole(rsus[["left", "top", "radius"]].to_numpy(float)).tolist(),
-        "tracks": [_encoded(track, clock) for track in tracks(driven, roadmap, limits.points)],
+        "places": np.column_stack([_whole(places[["left", "top"]].to_numpy()), *valid]).tolist(),
+        "traffics": [[_encoded(track, clock) for track in some] for some in drawn],
         "plans": [
-            {"air": air, **_outcomes(run, plan, recording, valid, sample, clock)}
-            for plan, (air, _) in zip(plans, spells, strict=True)
+            {"air": air, **_outcomes(run, plan, *traffic, sample, clock)}
+            for plan, traffic, (air, _) in zip(plans, judged, spells, strict=True)
         ],
     }
-    every_step = all(way.recorded for way in driven)
-    opening = int(clock.ticks(run.contacts["enter"].median() if len(run.contacts) else begin))
-    bridged = step * max(pause for _, pause in spells)
-    return Replay(data, plans, opening, len(driven), len(subscribers), every_step, bridged)
+    return Replay(
+        data,
+        plans,
+        opening=int(clock.ticks(run.contacts["enter"].median() if len(run.contacts) else begin)),
+        shown=len(sample),
+        subscribers=len(subscribers),
+        every_step=all(way.recorded for some in driven for way in some),
+        bridged=step * max(pause for _, pause in spells),
+    )
+
+
+def _sample(vehicles: "pd.Series[str]", traffics: Sequence[Recording], most: int) -> list[str]:
+    """Return vehicles that drove in every traffic, spread evenly over their order."""
+    for traffic in traffics:
+        vehicles = vehicles[vehicles.isin(traffic.trips["vehicle"])]
+    places = np.linspace(0, len(vehicles) - 1, min(len(vehicles), most))
+    return vehicles.iloc[places.round().astype(int)].tolist()
 
 
 def _whole(units: Floats) -> Ints:
@@ -131,7 +157,7 @@ def _spells(
     """Return each RSU's ticks of going on and off air, and the longest pause that was dropped."""
     rsu = pd.Index(rsus["rsu"]).get_indexer(pd.Index(broadcasts["rsu"]))
     # One axis of ticks, on which each RSU's lie far beyond those of the one before.
-    far = 3 * clock.last
+    far = 3 * (clock.last + 1)
     starts, ends = (
         np.sort((clock.ticks(broadcasts[side]) + rsu * far)[rsu >= 0]) for side in ("start", "end")
     )
@@ -148,7 +174,7 @@ def _outcomes(
     plan: Result,
     recording: Recording,
     valid: pd.DataFrame,
-    sample: "pd.Series[str]",
+    sample: Sequence[str],
     clock: _Clock,
 ) -> dict[str, list[int]]:
     """Return when a plan's subscriptions were served or missed, and when the sample's vehicles.
@@ -161,7 +187,7 @@ def _outcomes(
     missed = (table["cause"] != "").to_numpy()
     arrive = table["vehicle"].map(recording.trips.set_index("vehicle")["arrive"])
     over = pd.concat([table["leave"], table["end"], arrive], axis=1).min(axis=1)
-    ticks = clock.ticks(table["served"].fillna(over))
+    ticks = clock.ticks(table["served"].fillna(over)).clip(max=clock.last)
     by_vehicle = pd.DataFrame({"served": ticks, "missed": np.where(missed, ticks, np.nan)})
     vehicles = by_vehicle.groupby(table["vehicle"]).agg({"served": "max", "missed": "min"})
     vehicles = vehicles.reindex(sample)

@@ -13,6 +13,7 @@ from bridge.report.trajectories import Drive, Trajectory, drives, recorded_posit
 from bridge.runs.run import Run
 from bridge.traces.fixes import moves
 from bridge.traffic.recording import Recording
+from bridge.traffic.trips import RouteCoverage
 
 _TOLERANCE = 1.0
 """Units of the map, which is 1,000 across, by which a vehicle may be off its place."""
@@ -29,14 +30,20 @@ class Way(NamedTuple):
     """Whether it is made of the vehicle's position at every step."""
 
 
-def ways(run: Run, recording: Recording, network: Network, vehicles: Sequence[str]) -> list[Way]:
+def ways(
+    run: Run,
+    recording: Recording,
+    network: Network,
+    coverage: RouteCoverage,
+    vehicles: Sequence[str],
+) -> list[Way]:
     """Return each vehicle's way: as it was recorded, or else as it is pieced together."""
     found = {}
     for vehicle, steps in recorded_positions(run, recording, network, vehicles).items():
         odometer = np.cumsum(moves(steps[:, 1:]))
         route = np.column_stack([steps[:, 1:], odometer])
         found[vehicle] = Way(route, Trajectory(steps[:, 0], odometer), recorded=True)
-    for drive in drives(run, recording, network, set(vehicles).difference(found), {}):
+    for drive in drives(run, recording, coverage, set(vehicles).difference(found), {}):
         found[drive.trip.vehicle] = Way(_route(drive, network), drive.trajectory, recorded=False)
     return [found[vehicle] for vehicle in vehicles]
 

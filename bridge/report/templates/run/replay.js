@@ -6,7 +6,8 @@ const [button, slider, clock, speed] = ["button", "input", "output", ".speed sel
   (selector) => root.querySelector(selector),
 );
 const colour = (name) => getComputedStyle(root).getPropertyValue(`--${name}`);
-const [WAITING, SERVED, MISSED, ON_AIR, IDLE] = ["ink", "served", "missed", "on-air", "idle"].map(colour);
+const [WAITING, SERVED, MISSED] = ["ink", "served", "missed"].map(colour);
+const [ON_AIR, IDLE, PLACE] = ["on-air", "idle", "place"].map(colour);
 
 /** Undo the steps from row to row, and return the columns. */
 function columns(steps, count) {
@@ -37,9 +38,10 @@ function placeAt([ticks, left, top], time) {
   return [left, top].map((side) => side[from] + share * (side[to] - side[from]));
 }
 
-const tracks = data.tracks.map((steps) => columns(steps, 3));
-const plans = data.plans.map((plan) => ({
+const traffics = data.traffics.map((tracks) => tracks.map((steps) => columns(steps, 3)));
+const plans = data.plans.map((plan, number) => ({
   ...plan,
+  tracks: traffics[number] ?? traffics[0],
   air: plan.air.map((steps) => columns(steps, 1)[0]),
   served: columns(plan.served, 2),
   missed: columns(plan.missed, 2),
@@ -72,12 +74,21 @@ function paint(canvas, plan, time) {
     if (lit) disc(left, top, Math.max(radius, 5 * pixel), ON_AIR, 0.5);
     disc(left, top, 1.5 * pixel, lit ? ON_AIR : IDLE);
   });
-  tracks.forEach((track, vehicle) => {
+  for (const [left, top, issued, expires] of data.places) {
+    if (time < issued || time >= expires) continue;
+    [pen.fillStyle, pen.globalAlpha] = [PLACE, 1];
+    pen.beginPath();
+    for (const [x, y] of [[0, -7], [7, 0], [0, 7], [-7, 0]]) {
+      pen.lineTo(left + x * pixel, top + y * pixel);
+    }
+    pen.fill();
+  }
+  plan.tracks.forEach((track, vehicle) => {
     const settled = plan.settled[vehicle];
     if (plan.lost[vehicle] && settled <= time) cross(...placeAt(track, settled), 2.5 * pixel);
   });
   const size = (width < 400 ? 2 : 2.6) * pixel;
-  tracks.forEach((track, vehicle) => {
+  plan.tracks.forEach((track, vehicle) => {
     if (time < track[0][0] || time > track[0].at(-1)) return;
     const [left, top] = placeAt(track, time);
     if (time < plan.settled[vehicle]) disc(left, top, 0.75 * size, WAITING);

@@ -1,0 +1,136 @@
+"""Gathers a case from a run's folder."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bridge.city.network import Network
+from bridge.delivery.rules import chosen_rule
+from bridge.errors import InputError
+from bridge.report.explanation.case import Case, Focus, Place
+from bridge.report.explanation.hearing import contacts_by_radio
+from bridge.report.explanation.passes import Span, estimate_of, place_contacts, place_windows
+from bridge.report.fates import fates, traffic_of
+from bridge.report.result import Result
+from bridge.report.trajectories import drives, recorded_positions
+from bridge.runs.format import SUMO_FOLDER
+from bridge.runs.run import Run
+from bridge.traffic.incidents.places import places_of
+from bridge.traffic.paths import PATHS_FILE
+from bridge.traffic.recording import departures
+from bridge.traffic.trips import RouteCoverage, Trip
+
+
+def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case:
+    """Gather the case of a subscription that the run has."""
+    rule, (recording, valid) = chosen_rule(run.scenario.delivery, plan.rule), traffic_of(run, plan)
+    valid = _where(valid, subscription=subscription)
+    vehicle, coverage = valid["vehicle"].item(), RouteCoverage(network, run.rsus)
+    if (driven := _where(recording.trips, vehicle=vehicle)).empty:
+        raise InputError(f"{run.folder}: under {plan.name}, {vehicle!r} never entered the road")
+    positions = recorded_positions(run, recording, network, [vehicle])
+    (drive,) = drives(run, recording, coverage, [vehicle], positions)
+    contacts = _where(recording.contacts, vehicle=vehicle)
+    if rule.by_radio and plan.entry.uses_rsus:
+        if not positions:
+            file = run.folder / SUMO_FOLDER / PATHS_FILE
+            raise InputError(f"{file}: a plan for the radio cannot be drawn without it")
+        coverage, contacts = contacts_by_radio(run, network, vehicle, positions[vehicle])
+    (fate,) = fates(run, plan, valid, contacts).to_dict("records")
+
+    (intended,) = departures(_where(run.trips, vehicle=vehicle))
+    planned, trip = coverage.trip(intended), coverage.trip(drive.departure)
+    place, real = _place(run, network, fate, [trip, planned]), drive.trajectory
+    if place and place.reached is not None and not positions:
+        real = real.through(np.array([place.reached]), np.array([place.metres]))
+    names = pd.Index(run.rsus["rsu"])
+    met = place_contacts(contacts, names, trip, real, place.reached if place else None)
+    # A closed loop's windows are the contacts that it saw, unless it estimated one that it missed.
+    estimated = not plan.entry.closed_loop or (plan.has_algorithm and fate["cause"])
+    seen = met if plan.entry.hindsight or not estimated else None
+    table = _where(run.windows, timing=plan.timing, subscription=subscription)
+    windows = place_windows(table, names, planned, real, seen)
+    passes = zip(names[trip.rsus], map(Span, trip.enter_at, trip.leave_at), strict=True)
+    ranges = list(dict.fromkeys([*passes, *((one.rsu, one.metres) for one in (*windows, *met))]))
+    broadcasts, validity = plan.rows(run.broadcasts), Span(fate["start"], fate["end"])
+    outcome = _where(plan.rows(run.outcomes), subscription=subscription)
+    case = Case(
+        subscription=subscription,
+        event=fate["event"],
+        plan=plan,
+        rule=rule,
+        cause=fate["cause"],
+        served=_known(fate["served"]),
+        valid=validity,
+        trip=trip,
+        real=real if run.scenario.simulate else None,
+        estimate=estimate_of(windows, intended.time, validity) if seen is None else None,
+        ranges=ranges,
+        windows=windows,
+        contacts=met,
+        broadcasts=broadcasts[broadcasts["rsu"].isin([rsu for rsu, _ in ranges])],
+        focus=None,
+        teleported=_known(driven["teleported"].item()),
+        turned_off=_turn_off(planned, trip),
+        place=place,
+        every_step=bool(positions),
+        outcome=outcome.iloc[0].dropna().to_dict(),
+    )
+    rsu = None if np.isnan(fate["rsu"]) else names[int(fate["rsu"])]
+    return replace(case, focus=_focus(case, rsu, fate["enter"], fate["due"]))
+
+
+def _where(table: pd.DataFrame, **values: str) -> pd.DataFrame:
+    for column, value in values.items():
+        table = table[table[column] == value]
+    return table
+
+
+def _known(seconds: float) -> float | None:
+    return None if np.isnan(seconds) else seconds
+
+
+def _place(run: Run, network: Network, fate: Mapping[Any, Any], trips: list[Trip]) -> Place | None:
+    """Return the event's place on the first of some trips that leads there."""
+    edge = network.index.get(places_of(run.events).get(fate["event"], ""), -1)
+    for trip in trips:
+        if len(ends := trip.edge_ends[trip.edges == edge]):
+            metres = max(ends[0] - network.length[edge], 0.0)
+            return Place(metres, _known(fate.get("reached", np.nan)))
+    return None
+
+
+def _focus(case: Case, rsu: str | None, enter: float, due: float) -> Focus | None:
+    """Return the pass that ``fates`` names or, if none, the window with most air time."""
+    window = None
+    if rsu is None:
+        if not (case.cause and case.windows):
+            return None
+        window = max(case.windows, key=lambda one: case.seconds_heard(one.rsu, one.seconds))
+        rsu = window.rsu
+    windows, contacts = (
+        [v for v in some if v.rsu == rsu] for some in (case.windows, case.contacts)
+    )
+    contact = next((one for one in contacts if one.seconds.low == enter), None)
+    if window:
+        contact = next((one for one in contacts if one.metres == window.metres), None)
+    elif not np.isnan(due):
+        window = min(windows, key=lambda one: one.seconds.distance(due))
+    elif contact:
+        window = next((one for one in windows if one.metres == contact.metres), None)
+    visit = contact or window
+    assert visit
+    moment = case.served or (visit.seconds.middle if np.isnan(due) else due)
+    broadcast = min(case.on_air(rsu), key=lambda span: span.distance(moment), default=None)
+    return Focus(
+        rsu, visit.metres, window and window.seconds, contact and contact.seconds, broadcast
+    )
+
+
+def _turn_off(planned: Trip, driven: Trip) -> float | None:
+    shared = min(len(planned.edges), len(driven.edges))
+    (differing,) = np.nonzero(planned.edges[:shared] != driven.edges[:shared])
+    return float(np.append(0.0, driven.edge_ends)[differing[0]]) if len(differing) else None
