@@ -70,7 +70,7 @@ def drives(
     wanted = set(vehicles)
     trips = recording.trips[recording.trips["vehicle"].isin(wanted)]
     journeys = _journeys(run, wanted) if wanted and _is_own(run, recording) else {}
-    crossings = _crossings(recording.contacts, run.rsus, wanted)
+    crossings = _crossings(recording, run.rsus, wanted)
     ends = trips["arrive"].fillna(recording.health.end).tolist()
     # A trace's distance leaves out its gaps, and its route ends where it was last seen.
     distances = [np.nan] * len(trips) if trace_of(run.scenario) else trips["distance"].tolist()
@@ -120,7 +120,7 @@ def _along_roads(trip: Trip, exits: list[float], end: float, distance: float) ->
 
 
 def _with_crossings(known: Trajectory, trip: Trip, rsus: Ints, times: Floats) -> Trajectory:
-    passes = passes_of(trip, rsus, times[:, 0], known)
+    passes = passes_of(trip, rsus, np.fmin(*times.T), known)
     metres = np.column_stack([trip.enter_at, trip.leave_at])[passes[passes >= 0]]
     return known.through(times[passes >= 0].ravel(), metres.ravel())
 
@@ -134,13 +134,15 @@ def _with_every_step(known: Trajectory, steps: Floats) -> Trajectory:
 
 
 def _crossings(
-    contacts: pd.DataFrame, rsus: pd.DataFrame, wanted: set[str]
+    recording: Recording, rsus: pd.DataFrame, wanted: set[str]
 ) -> dict[str, tuple[Ints, Floats]]:
-    """Return each vehicle's RSUs, and its times of entry and exit; NaN if it did not drive out."""
-    contacts = contacts[contacts["vehicle"].isin(wanted)]
+    """Return each vehicle's RSUs, and its times of entry and exit; NaN where it did not drive."""
+    contacts = recording.contacts[recording.contacts["vehicle"].isin(wanted)]
+    teleported = contacts["vehicle"].map(recording.trips.set_index("vehicle")["teleported"])
+    entries = contacts["enter"].mask(contacts["enter"] == teleported)
     rsu = pd.Index(rsus["rsu"]).get_indexer(pd.Index(contacts["rsu"]))
     exits = contacts["leave"].where(contacts["ended_by"] == LEFT)
-    times = np.column_stack([contacts["enter"], exits])
+    times = np.column_stack([entries, exits])
     rows_of = contacts.groupby("vehicle").indices
     return {str(vehicle): (rsu[rows], times[rows]) for vehicle, rows in rows_of.items()}
 

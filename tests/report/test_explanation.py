@@ -80,7 +80,7 @@ def road(tmp_path_factory):
         ("gone", "came_early", "and had left its range 25 s before the broadcast began"),
         ("late", "came_late", "and was still in its range 23 s after the broadcast ended"),
         ("after", "came_late", "and entered its range 40 s after the broadcast ended"),
-        ("longer", "stayed_longer", "and was still in its range 30 s after the broadcast ended"),
+        ("longer", "stayed_longer", "but was still in its range 30 s after the broadcast ended"),
         ("expired", "expired", "expired 23 s before the vehicle left the range"),
         ("nowhere", "no_rsu_in_validity", "the route does not pass through the range of any RSU"),
         ("outside", "outside_trip", "were never both valid while the vehicle was on the road"),
@@ -118,10 +118,18 @@ def test_everything_is_drawn_where_it_was(road):
     assert drawn(close, ON_AIR) == [[1090, 900, 1140, 1300]]
     assert drawn(close, EXPECTED)[0] == [1090, 900, 1130, 1300]
     assert drawn(close, MISSED) == [[1075, 900, 1108, 1300]]
-    assert drawn(close, SERVED) == [[1090, 1080, 1108, 1300]]
+    assert drawn(close, SERVED) == [pytest.approx([1090, 1080, 1108, 1300], abs=12)]  # A step.
     assert drawn(trip, EXPECTED)[-1] == [1000, 0, 1130, 1300]
     assert drawn(trip, INK)[0] == pytest.approx([1000, 0, 1250, 3000], abs=1)
     assert diagram.timeline.labels[-1].text == "Contact: 33 s in range, 18 s of it on air"
+
+
+def test_a_vehicle_that_came_into_another_broadcast_is_set_against_that_one(road, monkeypatch):
+    """It is in range from 3,112.5 s to 3,162.5 s, and its window is on air from 3,120 s."""
+    rows = road.broadcasts.query("event == 'late'").iloc[[0, 0]]
+    monkeypatch.setattr(road, "broadcasts", rows.assign(start=[3000, 3120], end=[3115, 3140]))
+    assert "came late to" in (said := bridge.explain(road, "late"))
+    assert "was still in its range 48 s after the broadcast ended" in said
 
 
 def test_names_stay_text_in_a_file_and_the_typical_miss_is_the_reports(road, tmp_path):
@@ -195,14 +203,34 @@ def test_a_trace_without_a_map_is_explained_by_disc_and_by_radio(tmp_path):
     heard = case(run, "f-v", "actual@radio")
     (contact,) = heard.contacts
     assert heard.real.at(contact.seconds) == pytest.approx(contact.metres, abs=12)
-    assert contact.seconds.length != pytest.approx(20, abs=1)
+    assert contact.seconds.low > 190  # Fading draws the coverage in from the edge of the disc.
     assert heard.served == heard.valid.low + run.outcomes["radio_delay"].iloc[-1]
 
 
-def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_path):
-    """The event is 2 km on, the RSU at 400 m, and the way round leaves at 1 km and adds 500 m."""
+def fork(folder):
+    """The edge cd begins 2 km on. The way round it leaves at 1 km, and adds 500 m."""
     nodes = {"a": (0, 0), "b": (1000, 0), "c": (2000, 0), "d": (3000, 0), "e": (3500, 0)}
-    build_network(tmp_path, nodes | {"x": (2000, 750)}, ["ab", "bc", "cd", "de", "bx", "xd"])
+    build_network(folder, nodes | {"x": (2000, 750)}, ["ab", "bc", "cd", "de", "bx", "xd"])
+
+
+def test_a_vehicle_that_sumo_reroutes_is_drawn_on_the_road_that_it_took(tmp_path):
+    fork(tmp_path)
+    closing = '<interval begin="0" end="600"><closingReroute id="cd"/></interval>'
+    rerouter = f'<rerouter id="r" edges="ab" pos="500">{closing}</rerouter>'
+    run = bridge.run(
+        sumocfg=write_scenario(tmp_path, car("v", route="ab bc cd de"), rerouter),
+        rsus=write_rsus(tmp_path, planned=(2500, 0, 100), passed=(2000, 750, 100)),
+        out=tmp_path / "run",
+        **PLAN,
+    )
+    found = case(run, "f-v")
+    assert "took another road, and never came in range of RSU planned" in diagram_of(found).sentence
+    assert dict(found.ranges)["passed"] == pytest.approx((2150, 2350), abs=15)
+    assert dict(found.ranges)["planned"] == pytest.approx((2400, 2600), abs=15)
+
+
+def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_path):
+    fork(tmp_path)
     (tmp_path / "events.csv").write_text("event,issued,expires,edge,kmh\nworks,0,600,cd,0\n")
     run = bridge.run(
         sumocfg=write_scenario(tmp_path, car("v", route="ab bc cd de")),

@@ -68,6 +68,7 @@ def test_traffic_that_was_not_driven_claims_no_delivery(tmp_path, capsys):
         assert "The paper's plan predicts" in words
         assert "On paper, choose the timing model paper with the algorithm min-cost." in words
     assert "Delivered" not in text
+    assert "only predicted" in bridge.explain(run, "f-v0", out=tmp_path / "planned.svg")
     assert "Full" not in printed
 
 

@@ -40,9 +40,9 @@ def diagram_of(case: Case) -> Diagram:
         x, y = (Span(axis.low, axis.high) for axis in (close_up.x, close_up.y))
         trip.box(x, y, INK, 0, outline=0.8)
         _name_rsu(trip, focus, x)
-    name_paths(trip, case)
+    keys = [*name_paths(trip, case), *legend(case)]
     note_incidents(trip, case)
-    return Diagram(sentence(case), context(case), trip, close_up, timeline, legend(case))
+    return Diagram(sentence(case), context(case), trip, close_up, timeline, keys)
 
 
 def _whole_trip(case: Case) -> Panel:
@@ -112,6 +112,7 @@ def _timeline(case: Case, focus: Focus, x: Axis) -> Panel:
     for span in heard:
         panel.box(span, contact, SERVED, 1)
     on_air = duration(case.seconds_heard(focus.rsu, focus.contact)) if heard else "none"
+    on_air = "all" if heard == [focus.contact] else on_air
     name(contact, f"Contact: {duration(focus.contact.length)} in range, {on_air} of it on air", INK)
     return panel
 

@@ -19,8 +19,6 @@ _POINTS = 0.75
 """To a CSS pixel."""
 _WIDTH, _BODY, _LINE = 10.0, 4.95, 0.27
 """Inches: across, from the foot to the top of the panels' titles, and for a line of heading."""
-_LETTERS = 88, 140
-"""The most in a line of the sentence, and of the subject."""
 
 
 def save_diagram(diagram: Diagram, path: Path) -> None:
@@ -30,7 +28,7 @@ def save_diagram(diagram: Diagram, path: Path) -> None:
 
 
 def _figure(diagram: Diagram) -> Figure:
-    sentence, subject = map(_balanced, (diagram.sentence, diagram.subject), _LETTERS)
+    sentence, subject = _balanced(diagram.sentence, 86), textwrap.wrap(diagram.subject, 140)
     below_sentence = _BODY + 0.2 + 0.18 * len(subject)
     height = below_sentence + _LINE * len(sentence) + 0.25
     figure = Figure(figsize=(_WIDTH, height), layout="none")
@@ -58,6 +56,7 @@ def _figure(diagram: Diagram) -> Figure:
         loc="lower left",
         bbox_to_anchor=(0.15 / _WIDTH, 0.04 / height),
         ncols=max(len(diagram.legend), 1),
+        fontsize=min(9, 58 / max(len(diagram.legend), 1)),
         handlelength=1.4,
         handletextpad=0.6,
         columnspacing=1.5,

@@ -57,6 +57,7 @@ def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case
     ranges = list(dict.fromkeys([*passes, *((one.rsu, one.metres) for one in (*windows, *met))]))
     broadcasts, validity = plan.rows(run.broadcasts), Span(fate["start"], fate["end"])
     outcome = _where(plan.rows(run.outcomes), subscription=subscription)
+    estimate = estimate_of(windows, intended.time, validity, whole_contacts=rule.whole_contact)
     case = Case(
         subscription=subscription,
         event=fate["event"],
@@ -67,7 +68,7 @@ def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case
         valid=validity,
         trip=trip,
         real=real if run.scenario.simulate else None,
-        estimate=estimate_of(windows, intended.time, validity) if seen is None else None,
+        estimate=estimate if seen is None else None,
         ranges=ranges,
         windows=windows,
         contacts=met,
@@ -124,7 +125,10 @@ def _focus(case: Case, rsu: str | None, enter: float, due: float) -> Focus | Non
     visit = contact or window
     assert visit
     moment = case.served or (visit.seconds.middle if np.isnan(due) else due)
-    broadcast = min(case.on_air(rsu), key=lambda span: span.distance(moment), default=None)
+    aired = case.on_air(rsu)
+    if contact and case.cause not in ("", "came_early"):  # One that it came into counts first.
+        aired = [span for span in aired if not span.distance(contact.seconds.low)] or aired
+    broadcast = min(aired, key=lambda span: span.distance(moment), default=None)
     return Focus(
         rsu, visit.metres, window and window.seconds, contact and contact.seconds, broadcast
     )

@@ -37,7 +37,11 @@ def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
         panel.line(*case.estimate, EXPECTED, 1.8, dashed=True)
     if not (real := case.real):
         return
-    panel.line(*real, INK, 1.8)
+    # The way up to a teleport was not all driven.
+    cut = int(np.searchsorted(real.times, case.teleported or np.inf))
+    panel.line(real.times[:cut], real.metres[:cut], INK, 1.8)
+    panel.line(real.times[cut - 1 : cut + 1], real.metres[cut - 1 : cut + 1], INK, 0.7, dashed=True)
+    panel.line(real.times[cut:], real.metres[cut:], INK, 1.8)
     for rsu, contact, metres in _shown_contacts(case):
         if (rsu, metres) == chosen or not close:
             width = 5.5 if close else 4
@@ -48,35 +52,38 @@ def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
         panel.dot(case.served, float(real.at(case.served)), SERVED)
 
 
-def name_paths(panel: Panel, case: Case) -> None:
-    """Name the paths where they are furthest apart, clear of the edges and of the close-up."""
-    paths = [(case.real, "Real path", INK), (case.estimate, "Expected path", EXPECTED)]
-    drawn = [(path, text, colour) for path, text, colour in paths if path]
+def name_paths(panel: Panel, case: Case) -> list[Key]:
+    """Name the paths where they are furthest apart. Return keys for those that find no room."""
+    real = (case.real, Key("Real path", Line([], INK, 1.8, False)))
+    expected = (case.estimate, Key("Expected path", Line([], EXPECTED, 1.8, True)))
+    drawn = [(path, key) for path, key in (real, expected) if path]
     if not drawn:
-        return
-    metres = np.linspace(0.15, 0.9, 16) * min(path.metres[-1] for path, _, _ in drawn)
-    seconds = np.array([np.interp(metres, path.metres, path.times) for path, _, _ in drawn])
+        return []
+    metres = np.linspace(0.15, 0.9, 16) * min(path.metres[-1] for path, _ in drawn)
+    seconds = np.array([np.interp(metres, path.metres, path.times) for path, _ in drawn])
     left = 100 * (seconds - panel.x.low) / (panel.x.high - panel.x.low)
-    clear = (left.min(axis=0) > 25) & (left.max(axis=0) < 75)
-    score = np.ptp(left, axis=0) + 100 * clear
+    clear = (left.min(axis=0) > 25) & (left.max(axis=0) < 75) & (metres > 0.1 * panel.y.high)
     if case.focus:
-        away = np.array([case.focus.metres.distance(place) for place in metres])
-        score += 200 * (away > 0.09 * panel.y.high)
-    best = score.argmax()
-    top, first = panel.y.down(metres[best]), left[:, best].argmin()
-    for number, (_, text, colour) in enumerate(drawn):
-        place = round(float(left[number, best]), 2)
-        if number == first and len(drawn) > 1:
-            panel.labels.append(Label(place, top, text, colour, "end", -8, -9, bold=True))
-        else:
-            panel.labels.append(Label(place, top, text, colour, "start", 10, 10, bold=True))
+        clear &= [case.focus.metres.distance(place) > 0.09 * panel.y.high for place in metres]
+    if not clear.any():
+        return [key for _, key in drawn]
+    best = np.where(clear, np.ptp(left, axis=0), -1).argmax()
+    top, earlier = panel.y.down(metres[best]), left[:, best].argmin()
+    for number, (_, (text, line)) in enumerate(drawn):
+        label = Label(round(left[number, best], 2), top, text, line.colour, "start", 10, 10, True)
+        if number == earlier:
+            label = label._replace(anchor="end", right=-8, down=-9)
+        panel.labels.append(label)
+    return []
 
 
 def note_incidents(panel: Panel, case: Case) -> None:
     """Name the event's place, and mark on the real path what else befell the vehicle."""
     if case.place:
         top = panel.y.down(case.place.metres)
-        panel.labels.append(Label(0, top, "The event's place", PLACE, right=7, down=-10, bold=True))
+        avoided = case.turned_off is not None and case.place.reached is None
+        text = f"The event's place{', on the road not taken' if avoided else ''}"
+        panel.labels.append(Label(0, top, text, PLACE, right=7, down=-10, bold=True))
     if not (real := case.real):
         return
     notes = [(case.teleported, "Teleported", MISSED)]

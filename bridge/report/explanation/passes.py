@@ -102,7 +102,9 @@ def place_windows(
     return placed(estimate_of(sure, planned.depart, Span(-np.inf, np.inf)) or real)
 
 
-def estimate_of(windows: Sequence[Visit], depart: float, valid: Span) -> Trajectory | None:
+def estimate_of(
+    windows: Sequence[Visit], depart: float, valid: Span, *, whole_contacts: bool = False
+) -> Trajectory | None:
     """Return the way from the departure through the middle of each window.
 
     A margin, or a rule that asks for a part of the contact, leaves the middle where the timing
@@ -112,9 +114,12 @@ def estimate_of(windows: Sequence[Visit], depart: float, valid: Span) -> Traject
     if not whole:
         return None
     points = [(0.0, depart), *sorted((one.metres.middle, one.seconds.middle) for one in whole)]
-    (reached, time), end = points[-1], max(one.metres.high for one in whole)
-    if reached > 0:  # The last range is driven through at the mean speed so far.
-        points.append((end, depart + (time - depart) * end / reached))
+    (reached, time), last = points[-1], max(whole, key=lambda one: one.metres.high)
+    if reached > 0:  # The last range is left at the mean speed so far, or as its window closes.
+        leave = depart + (time - depart) * last.metres.high / reached
+        points.append(
+            (last.metres.high, min(leave, last.seconds.high) if whole_contacts else leave)
+        )
     metres, seconds = np.array(points).T
     return Trajectory(np.maximum.accumulate(seconds), metres)
 

@@ -59,13 +59,13 @@ def _warning(case: Case) -> str:
     return f"; that was {number(ahead)} m before the event's place, and {verdict} to go round it"
 
 
-def _mistimed(verdict: str) -> Callable[[Case], str | None]:
+def _mistimed(verdict: str, link: str = "and") -> Callable[[Case], str | None]:
     def reason(case: Case) -> str | None:
         focus = case.focus
         if not (focus and focus.contact and focus.broadcast):
             return None
         mismatch = _mismatch(case, focus.contact, focus.broadcast)
-        return f"the vehicle {verdict} {focus.title}, and {mismatch}"
+        return f"the vehicle {verdict} {focus.title}, {link} {mismatch}"
 
     return reason
 
@@ -152,7 +152,7 @@ _REASONS: dict[str, Callable[[Case], str | None]] = {
     "not_scheduled": _not_scheduled,
     "came_early": _mistimed("came early to"),
     "came_late": _mistimed("came late to"),
-    "stayed_longer": _mistimed("came in time but stayed longer than planned at"),
+    "stayed_longer": _mistimed("came in time to", "but"),
     "expired": _expired,
     "teleported": _teleported,
     "never_reached": _never_reached,
