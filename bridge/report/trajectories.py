@@ -171,11 +171,11 @@ def recorded_positions(
         return {}
     chosen = vehicles.isin(wanted).to_numpy()
     parts: dict[str, list[Floats]] = defaultdict(list)
-    for vehicle, *columns in Paths(file, tuple(vehicles), run.info["traffic"]["step"]).chunks():
+    for vehicle, time, x, y in Paths(file, tuple(vehicles), run.info["traffic"]["step"]).chunks():
         rows = np.flatnonzero(chosen[vehicle])
         rows = rows[np.argsort(vehicle[rows], kind="stable")]
         starts = np.flatnonzero(np.diff(vehicle[rows], prepend=-1))
-        steps = np.split(np.column_stack([column[rows] for column in columns]), starts)[1:]
+        steps = np.split(np.column_stack([time[rows], x[rows], y[rows]]), starts)[1:]
         for name, own in zip(vehicles.iloc[vehicle[rows[starts]]], steps, strict=True):
             parts[name].append(own)
     return {name: np.concatenate(own) for name, own in parts.items()}

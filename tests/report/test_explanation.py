@@ -208,9 +208,13 @@ def test_a_trace_without_a_map_is_explained_by_disc_and_by_radio(tmp_path):
 
 
 def fork(folder):
-    """The edge cd begins 2 km on. The way round it leaves at 1 km, and adds 500 m."""
+    """The edge cd begins 2 km from a. The way round it leaves at 1 km, and adds 500 m."""
     nodes = {"a": (0, 0), "b": (1000, 0), "c": (2000, 0), "d": (3000, 0), "e": (3500, 0)}
-    build_network(folder, nodes | {"x": (2000, 750)}, ["ab", "bc", "cd", "de", "bx", "xd"])
+    build_network(
+        folder,
+        nodes | {"x": (2000, 750), "z": (-100, 0)},
+        ["za", "ab", "bc", "cd", "de", "bx", "xd"],
+    )
 
 
 def test_a_vehicle_that_sumo_reroutes_is_drawn_on_the_road_that_it_took(tmp_path):
@@ -218,15 +222,15 @@ def test_a_vehicle_that_sumo_reroutes_is_drawn_on_the_road_that_it_took(tmp_path
     closing = '<interval begin="0" end="600"><closingReroute id="cd"/></interval>'
     rerouter = f'<rerouter id="r" edges="ab" pos="500">{closing}</rerouter>'
     run = bridge.run(
-        sumocfg=write_scenario(tmp_path, car("v", route="ab bc cd de"), rerouter),
+        sumocfg=write_scenario(tmp_path, car("v", route="za ab bc cd de"), rerouter),
         rsus=write_rsus(tmp_path, planned=(2500, 0, 100), passed=(2000, 750, 100)),
         out=tmp_path / "run",
         **PLAN,
     )
     found = case(run, "f-v")
     assert "took another road, and never came in range of RSU planned" in diagram_of(found).sentence
-    assert dict(found.ranges)["passed"] == pytest.approx((2150, 2350), abs=15)
-    assert dict(found.ranges)["planned"] == pytest.approx((2400, 2600), abs=15)
+    assert dict(found.ranges)["passed"] == pytest.approx((2250, 2450), abs=15)
+    assert dict(found.ranges)["planned"] == pytest.approx((2500, 2700), abs=15)
 
 
 def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_path):

@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,8 +32,9 @@ def _figure(diagram: Diagram) -> Figure:
     sentence, subject = _balanced(diagram.sentence, 86), textwrap.wrap(diagram.subject, 140)
     below_sentence = _BODY + 0.2 + 0.18 * len(subject)
     height = below_sentence + _LINE * len(sentence) + 0.25
-    figure = Figure(figsize=(_WIDTH, height), layout="none")
-    inches = {"transform": figure.dpi_scale_trans, "linespacing": 1.35}
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.set_layout_engine("none")
+    inches: dict[str, Any] = {"transform": figure.dpi_scale_trans, "linespacing": 1.35}
     figure.text(
         0.25, height - 0.22, "\n".join(sentence), size=13, weight="bold", va="top", **inches
     )

@@ -174,7 +174,7 @@ def _outcomes(
     plan: Result,
     recording: Recording,
     valid: pd.DataFrame,
-    sample: Sequence[str],
+    sample: list[str],
     clock: _Clock,
 ) -> dict[str, list[int]]:
     """Return when a plan's subscriptions were served or missed, and when the sample's vehicles.

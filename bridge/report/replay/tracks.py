@@ -76,7 +76,7 @@ def _route(drive: Drive, network: Network) -> Floats:
     )
     metres = starts[edge] + drawn * (lengths / np.maximum(drawn[last], 1e-6))[edge]
     driven = metres <= np.append(starts[1:] + 1e-6, np.inf)[edge]
-    return np.column_stack([corners, metres])[driven]
+    return np.asarray(np.column_stack([corners, metres])[driven])
 
 
 def _track(way: Way, tolerance: float) -> Floats:
