@@ -77,6 +77,15 @@ def environment() -> dict[str, str]:
     return variables
 
 
+def python_environment() -> dict[str, str]:
+    """Return the environment of a Python process that is to import what this one does."""
+    variables = environment()
+    variables.pop("LIBSUMO_AS_TRACI", None)  # It would turn the traci backend into libsumo.
+    variables["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    variables["OPENBLAS_NUM_THREADS"] = "1"
+    return variables
+
+
 def run_program(
     name: str, args: Sequence[str | Path], *, cwd: Path
 ) -> subprocess.CompletedProcess[str]:

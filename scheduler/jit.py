@@ -4,10 +4,13 @@ import contextlib
 import pickle
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from numba.core import caching, serialize
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime.nrt import rtsys
 from numba.core.types import unliteral
 
@@ -55,6 +58,14 @@ class _DispensableCache(_numba.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, result)
 
 
+def _in_turn(compile_or_load: Callable[[Any], Any], lock_file: str, signature: Any) -> Any:
+    """Wait for any other process that is compiling the same kernel, and then load its result."""
+    with global_compiler_lock, contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # Without a lock, the work is only done twice.
+            stack.enter_context(FileLock(lock_file))
+        return compile_or_load(signature)
+
+
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile ``function`` on first use, and keep the result on disk if there is a place for it.
 
@@ -64,6 +75,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     # Numba raises if neither the package's folder nor the user's cache is writable.
     with contextlib.suppress(RuntimeError):
         compiled._cache = _DispensableCache(function)  # What ``cache=True`` does, with our class.
+        lock_file = f"{compiled._cache.cache_path}/{function.__name__}.lock"
+        compiled.compile = partial(_in_turn, compiled.compile, lock_file)
     return cast("Callable[P, R]", compiled)
 
 

@@ -64,8 +64,7 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Drive traffic in SUMO, plan broadcasts, and check what they deliver."""
-    from bridge.pipeline.run import run
-    from bridge.report.terminal import print_summary
+    from bridge.cli.precompiling import compiling_beside
 
     flags = {
         "map": source,
@@ -83,7 +82,11 @@ def run(
         "sumo.gui": gui or None,
     }
     settings = _settings(changes, flags)
-    print_summary(run(scenario, out=out, overwrite=overwrite, progress=True, **settings))
+    with compiling_beside():
+        from bridge.pipeline.run import run
+        from bridge.report.terminal import print_summary
+
+        print_summary(run(scenario, out=out, overwrite=overwrite, progress=True, **settings))
 
 
 def replan(

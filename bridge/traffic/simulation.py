@@ -123,16 +123,12 @@ def _read(pipe: IO[bytes], messages: "SimpleQueue[StepUpdate | Ending | None]") 
 @contextlib.contextmanager
 def _worker(folder: Path) -> Iterator["subprocess.Popen[bytes]"]:
     """Start the worker, and leave neither it nor its SUMO behind, whatever happens."""
-    environment = sumo_tools.environment()
-    environment.pop("LIBSUMO_AS_TRACI", None)  # It would turn the traci backend into libsumo.
-    environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-    environment["OPENBLAS_NUM_THREADS"] = "1"
     with (
         (folder / LOG_FILE).open("wb") as log,
         subprocess.Popen(
             [sys.executable, "-P", "-m", "bridge.traffic.worker"],
             cwd=folder,
-            env=environment,
+            env=sumo_tools.python_environment(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
