@@ -10,6 +10,7 @@ from .pipeline.run import run
 from .pipeline.schedule import schedule
 from .placement.result import Placement
 from .planning.closed_loop.protocol import Observation, OpenSubscription, Planner
+from .report.explanation.command import explain
 from .runs.run import Run
 from .scenario.loading import load_scenario
 from .scenario.settings import Scenario
@@ -36,6 +37,7 @@ __all__ = [
     "calibrate",
     "delivery_curve",
     "doctor",
+    "explain",
     "export_veins",
     "import_map",
     "import_veins",

@@ -32,6 +32,7 @@ def _app() -> "typer.Typer":
         calibrate,
         city,
         doctor,
+        explain,
         options,
         place,
         radio,
@@ -46,6 +47,7 @@ def _app() -> "typer.Typer":
     app.command()(run.run)
     app.command()(run.replan)
     app.command()(run.report)
+    app.command()(explain.explain)
     app.command()(run.observe)
     app.command()(schedule.schedule)
     app.command()(schedule.benchmark)
