@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class Brief(NamedTuple):
     """What a method is told, beside the limit."""
 
     problem: SitingProblem
+    delivered: Callable[[Flags], int]
+    """Schedules a layout on the same days."""
     random_order: Ints
     """All sites, in the order in which the paper would give them RSUs."""
     seconds: float
@@ -36,7 +39,8 @@ def brief_for(survey: Survey, city: City, days: Sequence[Day], *, by_price: bool
     sites, scenario = survey.sites, survey.scenario
     price = sites["price"].to_numpy(float) if by_price else np.ones(len(sites))
     order = random_order(sites, city, scenario.seed)
-    return Brief(survey.problem(days, price), order, scenario.time_limit, not by_price)
+    problem, delivered = survey.problem(days, price), partial(survey.delivered, days)
+    return Brief(problem, delivered, order, scenario.time_limit, not by_price)
 
 
 class Method(NamedTuple):
@@ -50,7 +54,8 @@ class Method(NamedTuple):
 
 
 def _best(brief: Brief, limit: float) -> Flags:
-    return _used_up(brief, limit, search.best(brief.problem, limit, SitingParameters()))
+    layout = search.best(brief.problem, limit, SitingParameters(), brief.delivered)
+    return _used_up(brief, limit, layout)
 
 
 def _exact_coverage(brief: Brief, limit: float) -> Flags:

@@ -18,10 +18,9 @@ from scheduler.slots import Flags, Floats, Ints
 
 
 class Solved(NamedTuple):
-    """The best layout that HiGHS found, its objective, and a bound on that of any other."""
+    """The best layout that HiGHS found, and a bound on the objective of any other."""
 
     layout: Flags
-    matched: int
     bound: float
 
 
@@ -83,8 +82,8 @@ def _solve(
         options=options | {"mip_rel_gap": 0.0},
     )
     if result.x is None:
-        return Solved(problem.kept, 0, math.inf)
+        return Solved(problem.kept, math.inf)
     layout, bound = result.x[:sites] > 0.5, math.floor(1e-4 - result.mip_dual_bound)
     if problem.price[layout].sum() > limit * (1 + ROUNDING):  # By that tolerance.
-        return Solved(problem.kept, 0, bound)
-    return Solved(layout, round(-result.fun), bound)
+        return Solved(problem.kept, bound)
+    return Solved(layout, bound)

@@ -19,7 +19,7 @@ class SitingParameters:
     """The branch-and-bound nodes that HiGHS may then take. Unlike seconds, nodes repeat."""
     cover_iterations: int = 400
     """Subgradient steps of the bound that ignores capacity."""
-    capacity_iterations: int = 120
+    capacity_iterations: int = 150
     """Subgradient steps of the bound that heeds it."""
     first_step: float = 0.3
     """The first step of each descent, as a share of a multiplier plus its offset."""
@@ -27,7 +27,7 @@ class SitingParameters:
     """The last. The steps fall geometrically."""
     offset: float = 0.1
     """Matches. It lets a subscription's multiplier leave 0."""
-    capacity_offset: float = 0.02
+    capacity_offset: float = 0.1
     """The same for a cell as long as the mean window; in proportion for others."""
     temperature: float = 0.1
     """Sites within this many steps of the margin, relative to its value, count as partly open."""

@@ -9,8 +9,11 @@
             close u, and schedule the sites that share subscriptions with it afresh
             fill the limit again as above, without u
             keep the new layout if it serves more
-    take the better layout or, if the problem is small, what HiGHS finds
+    if the problem is small, let HiGHS find a third layout
+    take the one for which a full schedule serves most
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,15 +25,21 @@ from scheduler.siting.problem import SitingProblem
 from scheduler.slots import Flags
 
 
-def best(problem: SitingProblem, limit: float, parameters: SitingParameters) -> Flags:
-    """Return a layout within the limit. It may leave some over, if no other site would help."""
+def best(
+    problem: SitingProblem,
+    limit: float,
+    parameters: SitingParameters,
+    matched: Callable[[Flags], int],
+) -> Flags:
+    """Return a layout within the limit. It may leave some over, if no other site would help.
+
+    ``matched`` schedules a layout with more care than the search can, and picks the finalist.
+    """
     starts = problem.kept, greedy_coverage(problem, limit)
-    found = max((search(problem, limit, start, parameters) for start in starts), key=_merit)
+    finalists = [search(problem, limit, start, parameters).layout for start in starts]
     if 0 < problem.window_count() <= parameters.exact_windows:
-        solved = exact_siting(problem, limit, parameters.exact_nodes)
-        if solved.matched > found.matched:
-            return solved.layout
-    return found.layout
+        finalists.append(exact_siting(problem, limit, parameters.exact_nodes).layout)
+    return max(finalists, key=lambda layout: (matched(layout), -problem.price[layout].sum()))
 
 
 def search(

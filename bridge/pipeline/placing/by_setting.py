@@ -16,7 +16,7 @@ from bridge.placement.survey import Survey
 from bridge.scenario.settings import RECORDED_SETTINGS
 from bridge.versions import REVISIONS, versions
 
-PLACED_BY = RECORDED_SETTINGS | {"delivery", "radio", "slot", "time_limit"}
+PLACED_BY = RECORDED_SETTINGS | {"delivery", "radio", "slot", "effort", "budget", "time_limit"}
 """The settings on which such a layout depends."""
 _FILE = "layout.json"
 

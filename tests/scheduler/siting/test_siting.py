@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,8 @@ def test_small_cases_against_brute_force(seed):
     problem, limit = random_case(seed)
     every = list(layouts(problem, limit))
     optimum = max(most_matched(problem, layout) for layout in every)
-    ours, packing = best(problem, limit, TUNING), search(problem, limit, problem.kept, TUNING)
+    ours = best(problem, limit, TUNING, partial(most_matched, problem))
+    packing = search(problem, limit, problem.kept, TUNING)
     covering = exact_coverage(problem, limit, 60).layout
 
     assert most_matched(problem, ours) == optimum
