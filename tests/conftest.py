@@ -1,6 +1,26 @@
+import gc
 import os
 
 import pytest
+
+_SLOWEST_FIRST = ("study", "planning", "pipeline", "report", "traffic", "cli", "conditions")
+
+
+def pytest_configure():
+    gc.set_threshold(50_000)  # As the command does: the libraries' objects are many, and last.
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Give each folder's tests to one worker, which then makes their shared runs only once."""
+
+    def folder(item):
+        return item.path.relative_to(config.rootpath).parts[1]
+
+    rank = {name: place for place, name in enumerate(_SLOWEST_FIRST)}
+    items.sort(key=lambda item: rank.get(folder(item), len(rank)))
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(folder(item)))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,5 +1,7 @@
 """The options that several commands share, and how they become settings."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,14 +42,26 @@ def seconds(text: str) -> float:
         raise typer.BadParameter(f"{text!r} {error}") from None
 
 
-def settings_from(changes: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
-    """Return the settings, by dotted name, that ``--set`` and the flags which were given make."""
+def settings_from(
+    changes: list[str] | None,
+    flags: dict[str, Any] | None = None,
+    *,
+    to: Callable[..., object] | None = None,
+) -> dict[str, Any]:
+    """Return the settings, by dotted name, that ``--set`` and the flags which were given make.
+
+    ``to`` is the function that they go to, whose other arguments ``--set`` may not name.
+    """
     from bridge.files.yaml import parse_value
 
-    settings = {name: value for name, value in (flags or {}).items() if value is not None}
+    flags = flags or {}
+    arguments = set(inspect.signature(to).parameters if to else ()) - {"settings", *flags}
+    settings = {name: value for name, value in flags.items() if value is not None}
     for change in changes or []:
         name, equals, value = change.partition("=")
         if not equals:
             raise InputError(f"--set {change}: expected KEY=VALUE")
+        if name.strip() in arguments:
+            raise InputError(f"--set {name.strip()}: this is not a setting; see --help")
         settings[name.strip()] = parse_value(value)
     return settings

@@ -7,7 +7,6 @@ import typer
 
 from bridge.cli.options import Changes, Overwrite, RunFolder, settings_from
 from bridge.cli.sweep import print_sweep
-from bridge.errors import InputError
 
 
 def _text(metavar: str, help: str, *names: str) -> Any:
@@ -81,11 +80,11 @@ def run(
         "sumo.backend": backend,
         "sumo.gui": gui or None,
     }
-    settings = _settings(changes, flags)
     with compiling_beside():
         from bridge.pipeline.run import run
         from bridge.report.terminal import print_summary
 
+        settings = settings_from(changes, flags, to=run)
         print_summary(run(scenario, out=out, overwrite=overwrite, progress=True, **settings))
 
 
@@ -102,7 +101,8 @@ def replan(
     from bridge.pipeline.replan import replan
     from bridge.report.terminal import print_summary
 
-    settings = _settings(changes, {"timing": timing, "algorithm": algorithm, "slot": slot})
+    flags = {"timing": timing, "algorithm": algorithm, "slot": slot}
+    settings = settings_from(changes, flags, to=replan)
     print_summary(replan(folder, out=out, overwrite=overwrite, progress=True, **settings))
 
 
@@ -126,7 +126,8 @@ def observe(
         "map": source,
         "sumo.backend": backend,
     }
-    contacts = observe(out=out, overwrite=overwrite, progress=True, **_settings(changes, flags))
+    settings = settings_from(changes, flags, to=observe)
+    contacts = observe(out=out, overwrite=overwrite, progress=True, **settings)
     vehicles = contacts["vehicle"].nunique()
     typer.echo(f"{len(contacts):,} contacts of {vehicles:,} vehicles: {out / 'contacts.csv'}")
 
@@ -147,10 +148,3 @@ def report(
     else:
         write_report(opened := Run(folder))
         print_summary(opened)
-
-
-def _settings(changes: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
-    settings = settings_from(changes, flags)
-    for name in sorted({"out", "overwrite", "progress"}.intersection(settings)):
-        raise InputError(f"--set {name}: this is not a setting")
-    return settings

@@ -51,6 +51,8 @@ def _simulate(job: Job) -> Generator[StepUpdate | Ending, None, None]:
 
 def main() -> None:
     """Run the job. If the parent dies, the next write fails and SUMO is closed."""
+    # sumolib imports it if it can, which takes an eighth of the time to start.
+    sys.modules["pyproj"] = None  # type: ignore[assignment]
     with os.fdopen(os.dup(1), "wb") as parent:
         os.dup2(2, 1)  # Whatever SUMO prints goes to the log.
         try:
