@@ -1,14 +1,14 @@
 """Writes a run's report: one page that opens offline."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bridge.city.geojson import write_points
-from bridge.city.network import load_network
+from bridge.city.network import Network, load_network
 from bridge.errors import InputError
 from bridge.files.atomic import write_text
 from bridge.planning.registry import KNOWS
@@ -20,15 +20,14 @@ from bridge.report.explanation.choice import typical_miss
 from bridge.report.explanation.diagram import diagram_of
 from bridge.report.explanation.gathering import case_of
 from bridge.report.headroom import headroom
+from bridge.report.listing import listed_settings
 from bridge.report.page import render, script
-from bridge.report.palette import colours, markers
 from bridge.report.replay.data import replay_of
 from bridge.report.result import Result
 from bridge.report.roadmap import MOST_RSUS, Roadmap, draw_roads, event_places
 from bridge.report.tradeoff import tradeoff
 from bridge.runs.format import REPORT_FILE, SUMO_FOLDER
 from bridge.runs.run import Run
-from bridge.scenario.settings import Scenario
 
 
 def write_report(run: Run | str | Path) -> Path:
@@ -44,7 +43,9 @@ def write_report(run: Run | str | Path) -> Path:
     located = "lon" in run.rsus and bool(run.rsus["lon"].notna().all())
     if located:
         write_points(deliveries[comparison.focus[-1]], run.folder / "rsus.geojson")
-    pictures = _pictures(run, comparisons)
+    file = run.folder / SUMO_FOLDER / run.info["map"]["network"]
+    network = load_network(file) if file.is_file() else None
+    roadmap = draw_roads(network, run.rsus)
     page = render(
         "report/templates/run.html",
         run=run,
@@ -53,9 +54,9 @@ def write_report(run: Run | str | Path) -> Path:
         **_plans(run, comparisons),
         arrivals=_arrivals(run, comparisons),
         **_timing(run),
-        **pictures,
-        maps={plan: _circles(pictures["roadmap"], table) for plan, table in deliveries.items()},
-        **_settings(run),
+        **_maps(run, roadmap, deliveries),
+        **_pictures(run, comparisons, network, roadmap),
+        **listed_settings(run),
     )
     write_text(run.folder / REPORT_FILE, page)
     return run.folder / REPORT_FILE
@@ -75,14 +76,15 @@ def _plans(run: Run, comparisons: Sequence[Comparison]) -> dict[str, Any]:
         "total": total,
         "roles": {p: role for one in comparisons for p, role in one.roles.items() if total},
         "role_names": ROLE_NAMES,
+        "palette": palette,
         "findings": findings,
         "advice": advice,
         "knowledge_words": KNOWS,
         "headroom": headroom(comparison),
         "tradeoff": tradeoff(comparison) if total else None,
         "radio": {plan: disc_against_radio(run, plan) for plan in by_radio},
-        "colours": colours(plan.model for plan in plans),
-        "markers": markers(plan.algorithm for plan in plans),
+        "colours": palette.colours(plan.model for plan in plans),
+        "markers": palette.markers(plan.algorithm for plan in plans),
     }
 
 
@@ -113,10 +115,19 @@ def _timing(run: Run) -> dict[str, Any]:
     }
 
 
-def _pictures(run: Run, comparisons: Sequence[Comparison]) -> dict[str, Any]:
-    file = run.folder / SUMO_FOLDER / run.info["map"]["network"]
-    network = load_network(file) if file.is_file() else None
-    roadmap, miss, replay = draw_roads(network, run.rsus), None, None
+def _maps(run: Run, roadmap: Roadmap, deliveries: Mapping[Result, pd.DataFrame]) -> dict[str, Any]:
+    maps = {
+        plan: roadmap.place(table.nlargest(MOST_RSUS, "planned")).to_dict("records")
+        for plan, table in deliveries.items()
+    }
+    places = roadmap.place(event_places(run)).to_dict("records")
+    return {"roadmap": roadmap, "maps": maps, "places": places}
+
+
+def _pictures(
+    run: Run, comparisons: Sequence[Comparison], network: Network | None, roadmap: Roadmap
+) -> dict[str, Any]:
+    miss = replay = None
     if comparisons[0].subscriptions and run.scenario.simulate:
         replay = replay_of(run, comparisons, network, roadmap)
         plan = next((plan for plan in comparisons[0].focus if plan.causes), None)
@@ -125,44 +136,4 @@ def _pictures(run: Run, comparisons: Sequence[Comparison]) -> dict[str, Any]:
                 miss = plan, diagram_of(case_of(run, plan, typical_miss(run, plan), network))
             except InputError as error:
                 logging.getLogger(__name__).warning("The report shows no typical miss: %s", error)
-    return {
-        "roadmap": roadmap,
-        "palette": palette,
-        "places": roadmap.place(event_places(run)).to_dict("records"),
-        "miss": miss,
-        "replay": replay,
-        "script": script("report/templates/run/replay.js"),
-    }
-
-
-def _circles(roadmap: Roadmap, deliveries: pd.DataFrame) -> list[dict[Any, Any]]:
-    return roadmap.place(deliveries.nlargest(MOST_RSUS, "planned")).to_dict("records")
-
-
-def _settings(run: Run) -> dict[str, Any]:
-    settings = dict(_flattened(run.info["settings"]))
-    defaults = dict(_flattened(Scenario().model_dump(mode="json")))
-    changed = {name: value for name, value in settings.items() if value != defaults.get(name)}
-    return {"settings": settings, "changed": changed}
-
-
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for name, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, _written(value)
-
-
-def _written(value: object) -> str:
-    """Return a setting's value as one would type it."""
-    match value:
-        case list():
-            return f"[{', '.join(map(_written, value))}]"
-        case None:
-            return "null"
-        case bool():
-            return str(value).lower()
-        case float():
-            return f"{value:.12g}"
-    return str(value)
+    return {"miss": miss, "replay": replay, "script": script("report/templates/run/replay.js")}

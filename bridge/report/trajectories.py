@@ -9,6 +9,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -151,7 +152,8 @@ def _journeys(run: Run, wanted: set[str]) -> dict[str, Journey]:
     file = run.folder / SUMO_FOLDER / JOURNEYS_FILE
     try:
         journeys = read_journeys(file) if file.exists() else ()
-        return {journey.vehicle: journey for journey in journeys if journey.vehicle in wanted}
+        found = islice((one for one in journeys if one.vehicle in wanted), len(wanted))
+        return {journey.vehicle: journey for journey in found}
     except InputError as error:
         _do_without(error)
         return {}

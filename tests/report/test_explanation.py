@@ -4,6 +4,7 @@ The one RSU's range runs from 900 m to 1,300 m. The plan expects 10 m/s, so a ve
 lasts from 90 s to just over 130 s after its departure, and its event is on air until 140 s.
 """
 
+import json
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
@@ -249,4 +250,26 @@ def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_pa
     assert (found.turned_off, found.place.metres) == pytest.approx((1000, 2000), abs=12)
     assert (found.real.times[-1], found.real.metres[-1]) == pytest.approx((400, 4000), rel=0.02)
     assert "1,500 m before the event's place, and in time" in diagram_of(found).sentence
+    page = (run.folder / "report.html").read_text(encoding="utf-8")
+    replay = json.loads(page.partition('application/json">')[2].partition("</script>")[0])
+    assert sum(replay["traffics"][0][0][::3]) == run.plan_trips["arrive"].iloc[0] < 600
+    assert replay["places"][0][2:] == [0, replay["last"] + 1]
     assert "told at once" in bridge.explain(run, "v&works", timing="instant")
+
+
+def test_an_event_that_another_vehicle_passed_on_is_said_to_be(tmp_path):
+    """The carrier hears the RSU at 200 m, and is 100 m behind the other as that one departs."""
+    straight_road(tmp_path)
+    run = bridge.run(
+        sumocfg=write_scenario(tmp_path, car("carrier") + car("v", 90, "bc cd")),
+        rsus=write_rsus(tmp_path, a=(200, 0, 100)),
+        events={"count": 1, "issued": [0, 0]},
+        relay={"range": 150},
+        delivery={"rule": "contact"},
+        out=tmp_path / "run",
+        **PLAN,
+    )
+    assert "another vehicle passed the event on" in bridge.explain(run, "f-v")
+    assert "1 hop from an RSU" in bridge.explain(run, "f-v")
+    assert "that the vehicle spent in range of RSU a" in bridge.explain(run, "f-carrier")
+    assert 90 <= case(run, "f-v").served <= 92

@@ -71,6 +71,11 @@ class Case:
     outcome: Mapping[Any, Any]
     """Its row of the run's outcomes."""
 
+    @property
+    def relayed(self) -> bool:
+        """Whether it counts as delivered because another vehicle passed the event on."""
+        return self.rule.by_relay and self.outcome.get("relay_hops", 0) > 0
+
     def on_air(self, rsu: str, *, others: bool = False) -> list[Span]:
         """Return when an RSU had the event on air, or else any of the ``others``."""
         table = self.broadcasts

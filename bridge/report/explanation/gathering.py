@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from bridge.city.network import Network
-from bridge.delivery.rules import chosen_rule
 from bridge.errors import InputError
 from bridge.report.explanation.case import Case, Focus, Place
 from bridge.report.explanation.hearing import contacts_by_radio
@@ -18,6 +17,7 @@ from bridge.report.result import Result
 from bridge.report.trajectories import drives, recorded_positions
 from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.run import Run
+from bridge.scenario.settings import rule_of
 from bridge.traffic.incidents.places import places_of
 from bridge.traffic.paths import PATHS_FILE
 from bridge.traffic.recording import departures
@@ -26,7 +26,7 @@ from bridge.traffic.trips import RouteCoverage, Trip
 
 def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case:
     """Gather the case of a subscription that the run has."""
-    rule, (recording, valid) = chosen_rule(run.scenario.delivery, plan.rule), traffic_of(run, plan)
+    rule, (recording, valid) = rule_of(run.scenario, plan.rule), traffic_of(run, plan)
     valid = _where(valid, subscription=subscription)
     vehicle, coverage = valid["vehicle"].item(), RouteCoverage(network, run.rsus)
     if (driven := _where(recording.trips, vehicle=vehicle)).empty:
@@ -80,7 +80,7 @@ def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case
         every_step=bool(positions),
         outcome=outcome.iloc[0].dropna().to_dict(),
     )
-    rsu = None if np.isnan(fate["rsu"]) else names[int(fate["rsu"])]
+    rsu = None if fate["rsu"] < 0 or case.relayed else names[fate["rsu"]]
     return replace(case, focus=_focus(case, rsu, fate["enter"], fate["due"]))
 
 

@@ -90,6 +90,8 @@ def note_incidents(panel: Panel, case: Case) -> None:
     if case.turned_off is not None:
         when = float(np.interp(case.turned_off, real.metres, real.times))
         notes.append((when, "Took another road", INK))
+    if case.relayed:
+        notes.append((case.served, "Passed on by another vehicle", SERVED))
     if case.cause == "run_ended":
         notes.append((real.times[-1], "The run ended", MISSED))
     for time, text, colour in notes:

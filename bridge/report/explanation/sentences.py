@@ -28,7 +28,8 @@ def context(case: Case) -> str:
     """Return which subscription and plan a diagram is of, and what else its reader must know."""
     said = [f"Subscription {case.subscription}, plan {case.plan.name}."]
     if case.plan.entry.uses_rsus:
-        said.append(f"To be delivered, its event must be on air for {case.rule.wording}.")
+        relay = ", or be passed on by another vehicle" if case.rule.by_relay else ""
+        said.append(f"To be delivered, its event must be on air for {case.rule.wording}{relay}.")
     if case.cause and case.outcome.get("actual_relay"):
         said.append("Counting relay between vehicles, it was served.")
     if case.real and not case.every_step:
@@ -42,6 +43,9 @@ def _delivery(case: Case) -> str:
     focus = case.focus
     if not case.plan.entry.uses_rsus:
         return "the vehicle was told at once, with no RSU"
+    if case.relayed and case.served is not None:
+        hops, when = counted(case.outcome["relay_hops"], "hop"), _into_trip(case, case.served)
+        return f"another vehicle passed the event on to this one {when}, {hops} from an RSU"
     if case.rule.by_radio and case.served is not None:
         return f"the first frame reached the vehicle {_into_trip(case, case.served)}"
     if not (focus and focus.contact):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -83,9 +84,9 @@ def replay_of(
     plans = [plan for one in comparisons for plan in one.focus]
     plans += [plan for one in comparisons for plan in (*one.roles, *one.featured)]
     plans = list(dict.fromkeys(plans))[: limits.plans]
-    judged = [traffic_of(run, plan) for plan in plans]
-    # Drivers who react give each plan a traffic of its own; otherwise all share the first.
-    traffics = [recording for recording, _ in judged[: None if run.scenario.reaction.share else 1]]
+    # Drivers who react give each plan a traffic of its own; otherwise all share the first's.
+    judged = [traffic_of(run, plan) for plan in plans[: None if run.scenario.reaction.share else 1]]
+    traffics = [recording for recording, _ in judged]
     begin = math.floor(min(one.trips["depart"].min() for one in traffics))
     seconds = max(max(one.health.end for one in traffics) - begin, 1)
     step = math.ceil(seconds / limits.ticks)
@@ -116,7 +117,7 @@ def replay_of(
         "traffics": [[_encoded(track, clock) for track in some] for some in drawn],
         "plans": [
             {"air": air, **_outcomes(run, plan, *traffic, sample, clock)}
-            for plan, traffic, (air, _) in zip(plans, judged, spells, strict=True)
+            for plan, traffic, (air, _) in zip(plans, cycle(judged), spells)
         ],
     }
     return Replay(
@@ -186,11 +187,15 @@ def _outcomes(
     table = fates(run, plan, valid, recording.contacts)
     missed = (table["cause"] != "").to_numpy()
     arrive = table["vehicle"].map(recording.trips.set_index("vehicle")["arrive"])
-    over = pd.concat([table["leave"], table["end"], arrive], axis=1).min(axis=1)
-    ticks = clock.ticks(table["served"].fillna(over)).clip(max=clock.last)
-    by_vehicle = pd.DataFrame({"served": ticks, "missed": np.where(missed, ticks, np.nan)})
-    vehicles = by_vehicle.groupby(table["vehicle"]).agg({"served": "max", "missed": "min"})
-    vehicles = vehicles.reindex(sample)
+    over = np.fmin.reduce([table["leave"], table["end"], arrive])
+    ticks = clock.ticks(np.where(table["served"].isna(), over, table["served"])).clip(
+        max=clock.last
+    )
+    vehicle = pd.Index(sample, dtype=str).get_indexer(pd.Index(table["vehicle"]))
+    # One more place takes the vehicles that are not in the sample.
+    last_served, first_missed = np.zeros(len(sample) + 1, int), np.full(len(sample) + 1, np.inf)
+    np.maximum.at(last_served, vehicle, ticks)
+    np.minimum.at(first_missed, vehicle[missed], ticks[missed])
 
     def tally(ticks: Ints) -> list[int]:
         when, counts = np.unique(ticks, return_counts=True)
@@ -199,6 +204,6 @@ def _outcomes(
     return {
         "served": tally(ticks[~missed]),
         "missed": tally(ticks[missed]),
-        "settled": vehicles["missed"].fillna(vehicles["served"]).astype(int).tolist(),
-        "lost": vehicles["missed"].notna().astype(int).tolist(),
+        "settled": np.fmin(first_missed, last_served)[:-1].astype(int).tolist(),
+        "lost": np.isfinite(first_missed)[:-1].astype(int).tolist(),
     }
