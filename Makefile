@@ -7,7 +7,7 @@ run: install
 	$(BIN)/rsu-bridge run $(ARGS)
 
 test: .venv/dev-installed
-	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -17,13 +17,10 @@ lint: .venv/dev-installed
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml
+.venv/dev-installed: EXTRAS = [dev]
+.venv/installed .venv/dev-installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable '.$(EXTRAS)'
 	$(BIN)/python -m bridge.sumo_tools
-	touch $@
-
-.venv/dev-installed: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	touch .venv/installed $@

@@ -1,10 +1,10 @@
 """Small hand-made SUMO scenarios, and contacts worked out from SUMO's own output."""
 
-import math
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 
 from bridge.pipeline.driving import drive, lay_out
@@ -90,18 +90,17 @@ def record_fcd(sumocfg, fcd, *options):
 
 def contacts_in_fcd(fcd, rsus):
     """The first and last of each run of steps in which a vehicle is within an RSU's radius."""
-    discs = list(rsus[["rsu", "x", "y", "radius"]].itertuples(index=False))
+    names, (at_x, at_y, radius) = rsus["rsu"].tolist(), rsus[["x", "y", "radius"]].to_numpy().T
     going, contacts = {}, []
     for _, step in ElementTree.iterparse(fcd):
         if step.tag != "timestep":
             continue
         time, still = float(step.get("time")), {}
-        for vehicle in step.findall("vehicle"):
-            x, y = float(vehicle.get("x")), float(vehicle.get("y"))
-            for rsu, at_x, at_y, radius in discs:
-                if math.hypot(x - at_x, y - at_y) <= radius:
-                    key = vehicle.get("id"), rsu
-                    still[key] = going.pop(key, (time,))[0], time
+        vehicles = step.findall("vehicle")
+        x, y = (np.array([float(one.get(axis)) for one in vehicles])[:, None] for axis in "xy")
+        for vehicle, rsu in np.argwhere(np.hypot(x - at_x, y - at_y) <= radius).tolist():
+            key = vehicles[vehicle].get("id"), names[rsu]
+            still[key] = going.pop(key, (time,))[0], time
         contacts += [(*key, *span) for key, span in going.items()]
         going = still
         step.clear()

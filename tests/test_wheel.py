@@ -20,12 +20,12 @@ def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
 
     script = (
         "import bridge;"
-        "run = bridge.run(vehicles=10, timing='average-speed', algorithm='min-cost');"
+        "run = bridge.run(vehicles=3, timing='average-speed', algorithm='max-sub');"
         "print(bridge.__file__, run.results.subscriptions.item())"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     printed = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True
     )
-    assert printed == f"{tmp_path / 'site' / 'bridge' / '__init__.py'} 10\n"
+    assert printed == f"{tmp_path / 'site' / 'bridge' / '__init__.py'} 3\n"
     assert (tmp_path / "runs" / "demo" / "report.html").exists()

@@ -6,9 +6,6 @@ from typing import Annotated
 import typer
 
 from bridge.cli.options import Changes, Overwrite, settings_from
-from bridge.errors import InputError
-
-_OPTIONS = {"kmh", "speeds", "speed_columns", "trace", "runs", "out", "overwrite", "progress"}
 
 
 def calibrate(
@@ -41,9 +38,7 @@ def calibrate(
     """Fit signals and drivers to a city's measured speeds or drives, for run --conditions."""
     from bridge.pipeline.calibrate import calibrate
 
-    settings = settings_from(changes, {"map": source, "conditions": conditions})
-    for name in sorted(_OPTIONS.intersection(settings)):
-        raise InputError(f"--set {name}: this is an option of its own, not a setting")
+    settings = settings_from(changes, {"map": source, "conditions": conditions}, to=calibrate)
     table = calibrate(
         kmh=kmh,
         speeds=speeds,

@@ -1,12 +1,11 @@
 """The ``map`` and ``layout`` commands."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from bridge.cli.options import Changes, Overwrite, settings_from
-from bridge.errors import InputError
 
 _Map = Annotated[
     str | None,
@@ -29,7 +28,8 @@ def map_(
     """Import a map as a SUMO network, lay zones over it, and describe it."""
     from bridge.city.commands import import_map
 
-    imported = import_map(out=out, overwrite=overwrite, **_settings(changes, {"map": source}))
+    settings = settings_from(changes, {"map": source}, to=import_map)
+    imported = import_map(out=out, overwrite=overwrite, **settings)
     typer.echo(imported.summary())
     if out is not None:
         typer.echo(f"Wrote {imported.network}, junctions.csv and zones.csv")
@@ -52,16 +52,9 @@ def layout(
     """Place RSUs on a map, or check, complete and convert a layout file."""
     from bridge.city.commands import place_rsus
 
-    settings = _settings(changes, {"map": source, "rsus": rsus, "seed": seed})
+    settings = settings_from(changes, {"map": source, "rsus": rsus, "seed": seed}, to=place_rsus)
     table = place_rsus(out=out, overwrite=overwrite, **settings)
     if out is None:
         typer.echo(table.to_string(index=False))
     else:
         typer.echo(f"Wrote {len(table):,} RSUs to {out}")
-
-
-def _settings(changes: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
-    settings = settings_from(changes, flags)
-    if reserved := sorted({"out", "overwrite"}.intersection(settings)):
-        raise InputError(f"--set {reserved[0]}: this is not a setting")
-    return settings

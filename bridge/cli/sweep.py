@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridge.cli.options import Changes, settings_from
-from bridge.errors import BridgeError, InputError
+from bridge.errors import BridgeError
 
 if TYPE_CHECKING:
     from bridge.study.outputs import Sweep
-
-_OPTIONS = {"out", "seeds", "workers", "cluster", "report_only", "redo", "overwrite", "progress"}
 
 
 def sweep(
@@ -50,9 +48,7 @@ def sweep(
     """Vary settings over several seeds, and report means with confidence intervals."""
     from bridge.study.sweep import sweep
 
-    settings = settings_from(changes, {"map": source})
-    for name in sorted(_OPTIONS.intersection(settings)):
-        raise InputError(f"--set {name}: this is an option of its own, not a setting")
+    settings = settings_from(changes, {"map": source}, to=sweep)
     result = sweep(
         study,
         out=out,

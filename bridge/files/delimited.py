@@ -66,7 +66,10 @@ def _sniff(data: bytes, schema: Schema) -> tuple[str, list[list[str]]]:
     stated = _SEPARATOR_LINE.match(data)
     start = data[:_HEAD_BYTES].decode(errors="ignore").encode()
     heads: dict[str, list[list[str]]] = {}
-    for separator in stated[1].decode() if stated else _SEPARATORS:
+    # All separators that the text lacks would give the same rows, so the first stands for them.
+    lacking = [separator for separator in _SEPARATORS if separator.encode() not in start]
+    candidates = [separator for separator in _SEPARATORS if separator not in lacking[1:]]
+    for separator in stated[1].decode() if stated else candidates:
         heads[separator] = []
         with suppress(csv.Error):  # reported with its row when the body is read
             heads[separator].extend(islice(_rows(_lines(start), separator), HEADER_ROWS))

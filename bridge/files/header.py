@@ -55,14 +55,17 @@ class Schema:
 
         Where none names any, it is the first of the widest rows.
         """
-
-        def merit(position: int) -> tuple[int, int]:
-            row = rows[position][: limits.TABLE_COLUMNS]
-            named = sum(any(c.takes(m.unit) for m in ms) for c, ms in self._matches(row).items())
-            return named, 0 if named else len({plain_name(cell) for cell in row} - {""})
-
-        best = max(range(len(rows)), key=merit, default=None)
-        return (0, 0) if best is None else (best, merit(best)[0])
+        best, most = 0, (0, 0)
+        for position, whole in enumerate(rows):
+            row = whole[: limits.TABLE_COLUMNS]
+            named = self._count_named(row)
+            # Width decides only while no row has named a column.
+            width = 0 if named or most[0] else len({plain_name(cell) for cell in row} - {""})
+            if (named, width) > most:
+                best, most = position, (named, width)
+            if named == len(self.columns):
+                break
+        return best, most[0]
 
     def locate(self, header: Sequence[object], place: Path | str) -> dict[Column, Heading]:
         """Return the heading of each column that is there; refuse if a required one is missing."""
@@ -94,6 +97,10 @@ class Schema:
     @cached_property
     def _spellings(self) -> tuple[str, ...]:
         return tuple(spelling for column in self.columns for spelling in column.spellings)
+
+    def _count_named(self, row: Sequence[object]) -> int:
+        matches = self._matches(row).items()
+        return sum(any(column.takes(one.unit) for one in found) for column, found in matches)
 
     def _matches(self, header: Sequence[object]) -> dict[Column, list[_Match]]:
         """Return the headings that begin with each column's name, whatever unit follows it."""

@@ -8,14 +8,21 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import bridge
+import bridge.cli
 from tests.roads import car, straight_road, write_rsus, write_scenario
 
 
 def command(*words, cwd, before=()):
     line = [*before, sys.executable, "-m", "bridge", *words]
     return subprocess.run(line, cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def invoke(*words):
+    """Give a command to this process, which has imported everything already."""
+    return CliRunner().invoke(bridge.cli.app, list(map(str, words)), catch_exceptions=False)
 
 
 @pytest.fixture
@@ -26,15 +33,16 @@ def road(tmp_path):
     return ["--sumocfg", "road.sumocfg", "--rsus", "rsus.csv"]
 
 
-def test_run_then_replan_then_report(road, tmp_path):
+def test_run_then_replan_then_report(road, tmp_path, monkeypatch):
     done = command("run", *road, "--algorithm", "min-cost", "--set", "slot=5", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "1 departed" in done.stdout
-    assert command("replan", "runs/road", "--timing", "paper", cwd=tmp_path).returncode == 0
+    monkeypatch.chdir(tmp_path)
+    assert invoke("replan", "runs/road", "--timing", "paper").exit_code == 0
     again = bridge.Run(tmp_path / "runs" / "road-replan")
     assert (again.scenario.slot, again.results.timing.tolist()) == (5, ["paper"])
     (again.folder / "report.html").unlink()
-    command("report", again.folder, cwd=tmp_path)
+    invoke("report", again.folder)
     assert (again.folder / "report.html").exists()
 
 
@@ -60,17 +68,39 @@ def test_the_gui_draws_the_ranges_and_gives_the_same_contacts(road, tmp_path):
     ("words", "message"),
     [
         (["run", "--set", "vehicle=3"], "did you mean 'vehicles'"),
-        (["run", "--set", "out=x"], "--set out: this is not a setting"),
         (["run", "--map", "nowhere.osm"], "nowhere.osm: no such file"),
         (["report", "."], "not a run folder"),
     ],
 )
-def test_a_mistake_is_one_message_and_leaves_nothing(tmp_path, words, message):
-    done = command(*words, cwd=tmp_path)
-    assert done.returncode == 1
-    assert message in done.stderr
-    assert "Traceback" not in done.stderr
+def test_a_mistake_is_named_and_leaves_nothing(tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(bridge.InputError, match=message):
+        invoke(*words)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_mistake_is_one_line_with_no_traceback(tmp_path):
+    done = command("schedule", ".", cwd=tmp_path)
+    assert done.returncode == 1
+    assert done.stderr == "Error: .: it holds no rsus.csv (or .csv.gz, .tsv, .xlsx)\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        ("run", "out"),
+        ("run", "scenario"),
+        ("replan folder", "run"),
+        ("observe --out folder", "progress"),
+        ("sweep study.yaml --out folder", "workers"),
+        ("calibrate --map a.osm --out a.yaml", "kmh"),
+        ("map", "overwrite"),
+        ("layout", "out"),
+    ],
+)
+def test_an_argument_of_the_command_is_no_setting(words, name):
+    with pytest.raises(bridge.InputError, match=f"--set {name}: this is not a setting"):
+        invoke(*words.split(), "--set", f"{name}=x")
 
 
 @pytest.mark.parametrize("text", ["", "# vehicles: 5\n"])

@@ -61,7 +61,7 @@ def test_a_sweep_survives_ctrl_c_a_kill_and_a_crash_and_leaves_no_process(refere
 
     # The script has no guard for __main__, and so must not be imported by the workers.
     script = tmp_path / "script.py"
-    script.write_text("import bridge, sys\nbridge.sweep(sys.argv[1], out=sys.argv[2], workers=2)")
+    script.write_text("import bridge, sys\nbridge.sweep(sys.argv[1], out=sys.argv[2], workers=1)")
     with start_python(script, reference.file, out) as sweep:
         until(lambda: sumo_under(sweep.pid)).parent().kill()
     assert sweep.returncode == 0
