@@ -9,6 +9,8 @@ from bridge.errors import InputError
 
 VEHICLES = 1_000_000
 RSUS = 100_000
+POIS = 1_000_000
+"""In a file of RSUs, with those that are not RSUs."""
 EVENTS = 10_000
 SECONDS = 30 * 86_400
 """For times and durations among the settings."""

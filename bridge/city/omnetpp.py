@@ -2,7 +2,7 @@
 
 import logging
 import re
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +23,11 @@ _METRES = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?) ?m?")
 
 
 def read_artery(path: Path) -> list[dict[str, Any]]:
-    """Return the id and position of each ``<rsu>``."""
+    """Return the id and position of each ``<rsu>``. A file of SUMO's shapes is not read through."""
+    rsus = takewhile(lambda one: one.tag == "rsu", iter_elements(path, "rsu", "poi", "poly"))
     return [
         {"rsu": rsu.get("id"), "x": rsu.get("positionX"), "y": rsu.get("positionY")}
-        for rsu in islice(iter_elements(path, "rsu"), limits.RSUS + 1)
+        for rsu in islice(rsus, limits.RSUS + 1)
     ]
 
 

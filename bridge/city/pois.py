@@ -1,7 +1,6 @@
 """RSUs as a SUMO additional file: a POI for each, and a circle that shows its range."""
 
 import re
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -44,11 +43,18 @@ def write_pois(rsus: pd.DataFrame, path: Path) -> None:
 
 def read_pois(path: Path, network: Network) -> list[dict[str, Any]]:
     """Return each POI's id, position and parameters: those of type ``rsu``, or failing that all."""
-    most = limits.RSUS + 1  # enough for the file to be refused
-    typed = (poi for poi in iter_elements(path, "poi") if poi.get("type", "").lower() == _TYPE)
-    pois = list(islice(typed, most)) or list(islice(iter_elements(path, "poi"), most))
+    typed: list[Element] = []
+    others: list[Element] = []
+    for count, poi in enumerate(iter_elements(path, "poi"), 1):
+        if count > limits.POIS:
+            raise InputError(f"{path}: its POIs are over the limit of {limits.POIS:,}")
+        kept = typed if poi.get("type", "").lower() == _TYPE else others
+        if len(kept) <= limits.RSUS:  # One more is enough for the file to be refused.
+            kept.append(poi)
+        if len(typed) > limits.RSUS:
+            break
     records = []
-    for number, poi in enumerate(pois, 1):
+    for number, poi in enumerate(typed or others, 1):
         record: dict[str, Any] = {"rsu": poi.get("id")}
         record |= {param.get("key", ""): param.get("value") for param in poi.findall("param")}
         record |= {key: poi.get(key) for key in ("x", "y", "lon", "lat")}

@@ -19,8 +19,10 @@ Refuse = Callable[[int, str], NoReturn]
 """Raises the error for the cell at a position, given the cause."""
 
 _PACKED = re.compile(r"(199\d|20\d\d)\d{8}(\d\d)?")
-_SERIALS = (36_526, 54_789)
-"""The first days of 2000 and 2050, as spreadsheets count."""
+_DAY_COUNTS = (30_000, 100_000)
+"""Today's dates lie between these, as spreadsheets and the Modified Julian Date count days."""
+_FEW = 100
+"""So many days are more than a run holds, and so many seconds are hardly a drive."""
 _LATEST = 1e11
 """Unix time in seconds stays below this until the year 5138; in milliseconds it passed in 1973."""
 
@@ -47,7 +49,7 @@ def parse_timestamps(
     if _PACKED.fullmatch(f"{typical:.0f}"):
         texts = pd.Series(numbers).map(_unpack, na_action="ignore").to_numpy(object)
         return _parse_cells(texts, ONE, zone, marks, refuse)[0]
-    if _are_serial_dates(finite):
+    if _may_count_days(finite):
         refuse(
             int(np.isfinite(numbers).argmax()),
             "may be a spreadsheet's count of days; end the heading in (days) or (s) to say which",
@@ -82,11 +84,11 @@ def _parse_cells(
     return np.array(seconds)[codes], first_form != "no date"
 
 
-def _are_serial_dates(numbers: NDArray[np.float64]) -> bool:
-    """As seconds, these would lie within a minute or two, and be finer than a logger's clock."""
-    first, last = numbers.min(), numbers.max()
-    fine = np.abs(numbers - numbers.round(3)) > 1e-7
-    return bool(first >= _SERIALS[0] and last < min(_SERIALS[1], first + 100) and fine.mean() > 0.5)
+def _may_count_days(numbers: NDArray[np.float64]) -> bool:
+    """Say whether most numbers look like a spreadsheet's dates with times, or times of day."""
+    first, last = np.quantile(numbers, [0.05, 0.95], method="nearest")
+    are_dates = _DAY_COUNTS[0] < first and last < min(_DAY_COUNTS[1], first + _FEW)
+    return bool((are_dates or 0 <= first < last < 1) and (numbers % 1).any())
 
 
 def _unpack(number: float) -> str:

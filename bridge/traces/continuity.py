@@ -10,16 +10,18 @@ from bridge.traces.tracks import SEQUELS, Sequels, Tracks, named_trips
 from bridge.traffic.messages import ARRIVED, OFF_ROAD, RUN_ENDED, TELEPORTED
 
 _JUMP_METRES = 20.0
-"""What a move may exceed its speeds by, as a change of lanes does."""
+"""Metres by which a move may be longer than its speeds explain, as in a change of lanes."""
 _ACCELERATION = 5.0
+"""No vehicle gains more speed than this (m/s²)."""
 _SPEEDING = 1.5
 """No vehicle is faster than so many times the highest limit, or the highest speed in the trace."""
 _ANY_LIMIT = 50.0
 """The highest limit (m/s) where there is no network to tell it."""
 _STANDING = 0.1
-"""SUMO's own threshold (m/s)."""
+"""The speed (m/s) below which SUMO counts a vehicle as waiting."""
 _FILTERED = 0.2
-"""If this share of the vehicles that go missing do so in motion, a filter is what hides them."""
+"""If over this share of the absences begin in motion, SUMO filtered its output, and no absence
+is taken for a teleport."""
 _SPARSE_SECONDS = 2.0
 """Rows that are further apart are joined along the roads, and not by a straight line."""
 
@@ -87,10 +89,10 @@ def _breaks(fixes: Fixes, reach: Floats, ways: Ways | None) -> tuple[Flags, Flag
     lost = too_far
     if ways:
         road = rows["road"].to_numpy()
-        turned, seen = follows & (road != np.roll(road, 1)), set(np.unique(road).tolist())
+        turned = follows & (road != np.roll(road, 1))
         for row in np.flatnonzero(held).tolist():
-            # The edge that had no room for it must have held others.
-            held[row] = row in ways.skipped and ways.skipped[row][0] in seen
+            # If it teleported past an edge that was full, the trace shows others on that edge.
+            held[row] = row in ways.skipped and ways.skipped[row][0] in fixes.roads_seen
         if "speed" in rows and not mesoscopic:
             jumped |= turned & stood & ~absent & (speed > 2 * _ACCELERATION * seconds)
         lost = too_far | np.isinf(ways.metres)

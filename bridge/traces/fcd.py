@@ -1,8 +1,9 @@
 """Reads SUMO's FCD output, as XML or as CSV."""
 
 import math
-from array import array
+import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -15,33 +16,65 @@ from bridge.errors import InputError
 from bridge.files.tables import ANY, Column, read_table, refuse_rows
 from bridge.files.xml import iter_elements, sumo_time
 from bridge.traces.fixes import Fixes
+from bridge.traces.spool import Records, Spool
 
 _NUMBERS = ("x", "y", "speed", "pos")
 _TEXTS = ("id", "type", "lane", "edge")
 _NOT_VEHICLES = ("DEFAULT_PEDTYPE", "DEFAULT_CONTAINERTYPE")
+_RECORD = np.dtype([(name, "f8") for name in ("time", *_NUMBERS)] + [(n, "i4") for n in _TEXTS])
+_BLOCK_ROWS = 20_000
+_BATCH_ROWS = 250_000
+
+_Codes = dict[str, dict[str, int]]
+"""For each text attribute, its values, numbered as they first appear."""
 
 
-def read_fcd_xml(path: Path) -> Fixes:
-    """Read the vehicles of each ``<timestep>``."""
-    steps, counts = array("d"), array("q")
-    numbers = {name: array("d") for name in _NUMBERS}
-    codes = {name: array("i") for name in _TEXTS}
-    texts: dict[str, dict[str, int]] = {name: defaultdict(count().__next__) for name in _TEXTS}
+def read_fcd_xml(path: Path, *, in_batches: bool) -> Iterator[Fixes]:
+    """Read the vehicles of each ``<timestep>``.
+
+    If they name their lanes or edges, they may come ``in_batches``, each with all the rows of some
+    vehicles. The other rows wait in a temporary file, so a trace of any length fits in memory.
+    """
+    steps: list[float] = []
+    codes: _Codes = {name: defaultdict(count().__next__) for name in _TEXTS}
+    with tempfile.SpooledTemporaryFile(_BATCH_ROWS * _RECORD.itemsize) as file:
+        spool = Spool(file, _RECORD)
+        for block in _blocks(path, steps, codes):
+            spool.add(block)
+        if len(steps) < 2:
+            raise InputError(f"{path}: it has fewer than two <timestep>; is it SUMO's FCD output?")
+        if not codes["id"]:
+            raise InputError(f"{path}: it has no vehicles")
+        is_on_roads = any([*codes["lane"], *codes["edge"]])
+        for rows in spool.batches(_BATCH_ROWS if in_batches and is_on_roads else math.inf):
+            table = pd.DataFrame({name: rows[name] for name in ("time", *_NUMBERS)})
+            for name in _TEXTS:
+                table[name] = pd.Categorical.from_codes(rows[name], pd.Index(codes[name]))
+            yield _fixes(path, table, np.array(steps))
+
+
+def _blocks(path: Path, steps: list[float], codes: _Codes) -> Iterator[Records]:
+    """Yield the rows of some steps at a time, and add to ``steps`` and ``codes``."""
+    rows: list[dict[str, str]] = []
+    times: list[float] = []
     for step in iter_elements(path, "timestep"):
         steps.append(_time(path, step, steps[-1] if steps else -math.inf))
-        rows = [row.attrib for row in step.findall("vehicle")]
-        counts.append(len(rows))
-        for name, column in numbers.items():
-            column.extend([_number(row.get(name, "nan")) for row in rows])
-        for name, code_of in texts.items():
-            codes[name].extend([code_of[row.get(name, "")] for row in rows])
-    if len(steps) < 2:
-        raise InputError(f"{path}: it has fewer than two <timestep>; is it SUMO's FCD output?")
-    table = pd.DataFrame({name: np.asarray(column) for name, column in numbers.items()}, copy=False)
-    table["time"] = np.repeat(steps, counts)
-    for name in _TEXTS:
-        table[name] = pd.Categorical.from_codes(np.asarray(codes[name]), pd.Index(texts[name]))
-    return _fixes(path, table, np.asarray(steps))
+        rows += [row.attrib for row in step.findall("vehicle")]
+        times += steps[-1:] * (len(rows) - len(times))
+        if len(rows) >= _BLOCK_ROWS:
+            yield _records(rows, times, codes)
+            rows, times = [], []
+    yield _records(rows, times, codes)
+
+
+def _records(rows: list[dict[str, str]], times: list[float], codes: _Codes) -> Records:
+    records = np.empty(len(rows), _RECORD)
+    records["time"] = times
+    for name in _NUMBERS:
+        records[name] = [_number(row.get(name, "nan")) for row in rows]
+    for name, code_of in codes.items():
+        records[name] = [code_of[row.get(name, "")] for row in rows]
+    return records
 
 
 def read_fcd_table(path: Path) -> Fixes:

@@ -27,7 +27,9 @@ class Fixes:
         degrees: Whether x and y are known to be longitude and latitude.
         steps: The times of SUMO's steps, empty ones too. Unset for fixes that were measured.
         dropped: How many rows were dropped for each reason.
+        doubtful: How many rows were kept despite a fault, by the rest of a sentence on them.
         notes: What else the user should know of how the file was read.
+        roads_seen: The edges that any row of the file names, once the rows are on a network.
     """
 
     path: Path
@@ -35,7 +37,9 @@ class Fixes:
     degrees: bool = False
     steps: Floats | None = None
     dropped: Counter[str] = field(default_factory=Counter)
+    doubtful: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    roads_seen: frozenset[int] = frozenset()
 
     @property
     def time(self) -> Floats:
@@ -87,7 +91,8 @@ class Fixes:
         """Return the notes, and a sentence on what was dropped."""
         total = self.dropped.total()
         dropped = f"Dropped {total:,} {'fix' if total == 1 else 'fixes'}: {self._reasons()}."
-        return [*self.notes, dropped] if total else self.notes
+        notes = [*(f"{count:,} {fault}" for fault, count in self.doubtful.items()), *self.notes]
+        return [*notes, dropped] if total else notes
 
     def _reasons(self) -> str:
         return "; ".join(f"{count:,} {reason}" for reason, count in self.dropped.items())
@@ -98,10 +103,10 @@ def moves(points: Floats) -> Floats:
     return np.asarray(np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T))
 
 
-def numbered(names: Iterable[str]) -> list[str]:
-    """Make names distinct: the second ``taxi`` is ``taxi|2``, unless that is taken."""
+def numbered(names: Iterable[str], others: Iterable[str] = ()) -> list[str]:
+    """Make names distinct from each other and ``others``: the second ``taxi`` is ``taxi|2``."""
     given = list(names)
-    taken, latest, distinct = set(given), dict[str, int](), []
+    taken, latest, distinct = {*given, *others}, dict[str, int](), []
     for name in given:
         number = latest.get(name, 0) + 1
         while number > 1 and f"{name}|{number}" in taken:

@@ -1,6 +1,7 @@
 """Tells a trace's format from its content, and names those that we do not read."""
 
 import re
+from collections.abc import Iterable
 from datetime import tzinfo
 from pathlib import Path
 
@@ -50,8 +51,11 @@ _FOREIGN_STARTS = {
 }
 
 
-def read_fixes(path: Path, zone: tzinfo | None) -> Fixes:
-    """Read a trace of any format. Dates that name no zone are in ``zone``, or else in UTC."""
+def read_fixes(path: Path, zone: tzinfo | None, *, in_batches: bool) -> Iterable[Fixes]:
+    """Read a trace of any format, whole or, as `read_fcd_xml` can, ``in_batches``.
+
+    Dates that name no zone are in ``zone``, or else in UTC.
+    """
     with open_binary(path) as stream:
         start = stream.read(_HEAD_BYTES)
     head = start.decode(marked_encoding(start) or "latin-1", "ignore").lstrip("\ufeff")
@@ -59,15 +63,15 @@ def read_fixes(path: Path, zone: tzinfo | None) -> Fixes:
         if root[1] in _FOREIGN_ROOTS:
             raise _unread(path, *_FOREIGN_ROOTS[root[1]])
         if root[1] != "gpx":
-            return read_fcd_xml(path)
+            return read_fcd_xml(path, in_batches=in_batches)
         namespace = re.search(r"""\sxmlns\s*=\s*["']([^"']+)""", root[2])
-        return read_gpx(path, f"{{{namespace[1]}}}" if namespace else "", zone)
+        return [read_gpx(path, f"{{{namespace[1]}}}" if namespace else "", zone)]
     for pattern, foreign in _FOREIGN_STARTS.items():
         if re.match(pattern, head):
             raise _unread(path, *foreign)
-    return (
-        read_fcd_table(path) if _FCD_HEADER.search(head, 0, _TITLE) else read_gps_table(path, zone)
-    )
+    if _FCD_HEADER.search(head, 0, _TITLE):
+        return [read_fcd_table(path)]
+    return [read_gps_table(path, zone)]
 
 
 def _unread(path: Path, name: str, remedy: str) -> InputError:

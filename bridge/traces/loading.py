@@ -2,6 +2,8 @@
 
 import json
 import logging
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -21,10 +23,10 @@ from bridge.traces.fixes import Fixes, numbered
 from bridge.traces.formats import read_fixes
 from bridge.traces.routes import place_on_edges
 from bridge.traces.settings import GpsSettings
-from bridge.traces.tracks import SEQUELS, Tracks, named_trips
+from bridge.traces.tracks import SEQUELS, Tracks, load_tracks, named_trips, save_tracks
 from bridge.traffic.messages import ARRIVED
 
-_FORMAT = 1
+_FORMAT = 2
 """Part of the cache key: raise it whenever the tracks would come out differently."""
 _NETWORK_FILE = "driven.net.xml"
 _TRUE_ROUTE = "Each route is the path driven, so planners are told the true route."
@@ -39,12 +41,13 @@ def load_trace(
     """
 
     def build(folder: Path) -> None:
-        _tracks(_sorted_fixes(path, settings), settings, roads, folder).save(folder)
+        batches = _sorted_fixes(path, settings, in_batches=roads is not None)
+        save_tracks((_tracks(fixes, settings, roads, folder) for fixes in batches), folder)
 
     key = [_FORMAT, digest(path), path.name, settings.model_dump(), roads and roads.digest]
     folder = cached("trace", json.dumps(key), build)
     network = folder / _NETWORK_FILE
-    return Tracks.load(folder), network if network.exists() else None
+    return load_tracks(folder), network if network.exists() else None
 
 
 def read_drives(path: Path, settings: GpsSettings) -> pd.DataFrame:
@@ -53,7 +56,7 @@ def read_drives(path: Path, settings: GpsSettings) -> pd.DataFrame:
     The columns are vehicle, time (s), x and y (m), sorted by the first two. Each unbroken drive
     is a vehicle of its own.
     """
-    fixes = _sorted_fixes(path, settings)
+    (fixes,) = _sorted_fixes(path, settings)
     if are_degrees(fixes):
         project_locally(fixes)
     tracks = (
@@ -70,7 +73,8 @@ def read_drives(path: Path, settings: GpsSettings) -> pd.DataFrame:
 
 def read_as_written(path: Path) -> Tracks:
     """Return the tracks of FCD output that we had SUMO write, in its own x and y."""
-    return follow(_sorted_fixes(path, GpsSettings()), None)
+    (fixes,) = _sorted_fixes(path, GpsSettings())
+    return follow(fixes, None)
 
 
 def log_notes(path: Path, tracks: Tracks) -> None:
@@ -79,12 +83,17 @@ def log_notes(path: Path, tracks: Tracks) -> None:
         logging.getLogger(__name__).warning("%s: %s", path.name, note)
 
 
-def _sorted_fixes(path: Path, settings: GpsSettings) -> Fixes:
-    fixes = read_fixes(path, ZoneInfo(settings.timezone) if settings.timezone else None)
-    fixes.drop(fixes.rows["vehicle"].isna(), "with no vehicle")
-    fixes.drop(~np.isfinite(fixes.points).all(axis=1), "with no position")
-    fixes.sort()
-    return fixes
+def _sorted_fixes(path: Path, settings: GpsSettings, in_batches: bool = False) -> Iterator[Fixes]:
+    """Yield the fixes. Each batch goes on with the counts of faults from the one before."""
+    zone = ZoneInfo(settings.timezone) if settings.timezone else None
+    dropped, doubtful = Counter[str](), Counter[str]()
+    for fixes in read_fixes(path, zone, in_batches=in_batches):
+        dropped.update(fixes.dropped)
+        fixes.dropped, fixes.doubtful = dropped, doubtful
+        fixes.drop(fixes.rows["vehicle"].isna(), "with no vehicle")
+        fixes.drop(~np.isfinite(fixes.points).all(axis=1), "with no position")
+        fixes.sort()
+        yield fixes
 
 
 def _tracks(fixes: Fixes, settings: GpsSettings, roads: Network | None, folder: Path) -> Tracks:

@@ -20,15 +20,16 @@ from bridge.traffic.paths import PathWriter
 from bridge.traffic.ranges import Ranges
 
 _REACH = 300.0
+"""Metres of a move for which `Ranges` looks only at the RSUs nearby."""
 _PAIRS = 2_000_000
 """The most pairs of a move and an RSU that are looked at together."""
-_PATH_ROWS = 500_000
+_ROWS = 250_000
+"""About so many rows are worked on together."""
 
 
 def replay(tracks: Tracks, discs: Floats) -> tuple[StepUpdate, dict[str, float]]:
     """Return all that happens in a trace, and the metres that each vehicle drove."""
-    trips, trip_of_row = tracks.trips, tracks.trip_of_row()
-    update = StepUpdate(tracks.end, crossings=_crossings(tracks, discs))
+    trips, update = tracks.trips, StepUpdate(tracks.end)
     for number in tracks.departure_order().tolist():
         trip, time = trips[number], float(tracks.time[tracks.starts[number]])
         update.departures.append(
@@ -36,33 +37,39 @@ def replay(tracks: Tracks, discs: Floats) -> tuple[StepUpdate, dict[str, float]]
         )
         if trip.arrive is not None:
             update.arrivals.append((trip.vehicle, trip.arrive))
-    for row in np.flatnonzero(tracks.sequels == SEQUELS.index(TELEPORTED)).tolist():
-        update.teleports.append((trips[trip_of_row[row]].vehicle, float(tracks.time[row + 1])))
-    metres = moves(tracks.points)
-    metres[tracks.starts[:-1]] = metres[_unseen(tracks) + 1] = 0
-    distances = np.add.reduceat(metres, tracks.starts[:-1]).round(2).tolist()
+    ranges, distances = Ranges(discs, _REACH), []
+    for batch in tracks.batches(_ROWS):
+        update.crossings += _crossings(batch, ranges, len(discs))
+        update.teleports += [(vehicle, end) for vehicle, _, end in _gaps(batch, TELEPORTED)]
+        metres = moves(batch.points)
+        metres[batch.starts[:-1]] = metres[_followed_by(batch, OFF_ROAD) + 1] = 0
+        distances += np.add.reduceat(metres, batch.starts[:-1]).round(2).tolist()
     return update, {trip.vehicle: metres for trip, metres in zip(trips, distances, strict=True)}
 
 
 def absences(tracks: Tracks) -> list[tuple[str, float, float]]:
     """Return vehicle, start and end of each time that the trace leaves out of a trip."""
-    rows, time = _unseen(tracks), tracks.time
+    return [gap for batch in tracks.batches(_ROWS) for gap in _gaps(batch, OFF_ROAD)]
+
+
+def _gaps(tracks: Tracks, sequel: str) -> list[tuple[str, float, float]]:
+    rows, time = _followed_by(tracks, sequel), tracks.time
     names = [tracks.trips[trip].vehicle for trip in tracks.trip_of_row()[rows]]
     return list(zip(names, time[rows].tolist(), time[rows + 1].tolist(), strict=True))
 
 
-def _unseen(tracks: Tracks) -> Ints:
-    return np.flatnonzero(tracks.sequels == SEQUELS.index(OFF_ROAD))
+def _followed_by(tracks: Tracks, sequel: str) -> Ints:
+    return np.flatnonzero(tracks.sequels == SEQUELS.index(sequel))
 
 
-def _crossings(tracks: Tracks, discs: Floats) -> list[Crossing]:
+def _crossings(tracks: Tracks, ranges: Ranges, rsus: int) -> list[Crossing]:
     """Return the beginnings and ends of contacts, each vehicle's in order."""
-    ranges, time, points = Ranges(discs, _REACH), tracks.time, tracks.points
+    time, points = tracks.time, tracks.points
     found: list[tuple[int, int, float, str]] = []
     for row in np.flatnonzero(np.roll(tracks.sequels, 1)).tolist():
         found += [(row, rsu, time[row], ENTERED) for rsu in ranges.holding(points[row])]
     driving = np.flatnonzero(tracks.sequels == 0)
-    for rows in np.array_split(driving, len(driving) * len(discs) // _PAIRS + 1):
+    for rows in np.array_split(driving, len(driving) * rsus // _PAIRS + 1):
         for place, rsu, share, inward in ranges.cross(points[rows], points[rows + 1])[0]:
             row = rows[place]
             when = time[row] + share * (time[row + 1] - time[row])
@@ -91,7 +98,7 @@ def write_paths(tracks: Tracks, writer: PathWriter) -> None:
 
     order = np.argsort(first)
     totals = np.cumsum((stop - first)[order])
-    cuts = first[order[np.searchsorted(totals, np.arange(0, totals[-1], _PATH_ROWS))]]
+    cuts = first[order[np.searchsorted(totals, np.arange(0, totals[-1], _ROWS))]]
     for low, high in pairwise(np.unique([*cuts, stop.max()])):
         rows, steps = spans(np.maximum(first, low), np.minimum(stop, high))
         in_time = np.argsort(steps, kind="stable")

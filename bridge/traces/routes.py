@@ -1,6 +1,7 @@
 """The routes in SUMO's FCD output: the edges that rows name, and those that fell between rows."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,11 @@ from bridge.traces.coordinates import fit_to_map
 from bridge.traces.fixes import Fixes, moves
 
 _DETOUR = 1.5
-"""A way that is so many times the straight line is believed however little time it took."""
+"""A way of up to so many times the straight line is believed, however little time it took."""
 _BACKWARD = 20.0
 """Metres by which a vehicle may seem to move back along its edge."""
 _CLEAR = 5.0
-"""Metres of road within which a row stands for a bend."""
+"""A bend within so many metres of a row is left out, as the row is as good."""
 
 
 class Ways(NamedTuple):
@@ -50,9 +51,9 @@ def place_on_edges(fixes: Fixes, network: Network) -> None:
             f"{fixes.path} names; is it the network of this traffic?"
         )
     if len(unknown):
-        fixes.notes.append(
-            f"{len(unknown):,} fixes name edges that the map lacks, such as {unknown.iloc[0]!r}."
-        )
+        example = names[np.less(numbers, 0)][0]
+        fixes.doubtful[f"fixes name edges that the map lacks, such as {example!r}."] += len(unknown)
+    fixes.roads_seen = frozenset(numbers)
     pos = np.where(inside, 0.0, np.where(road < 0, np.nan, fixes.rows.get("pos", np.nan)))
     roads = pd.Series(road, fixes.rows.index).where(road >= 0)
     roads = roads.groupby(fixes.rows["vehicle"]).ffill().groupby(fixes.rows["vehicle"]).bfill()
@@ -72,6 +73,7 @@ def _named_edges(rows: pd.DataFrame) -> "pd.Series[str]":
     )
 
 
+@lru_cache(maxsize=1)  # Each batch of a trace asks.
 def _edges_ahead(network: Network) -> dict[str, str]:
     """Return the edge that each way across a junction leads to."""
     links = (link.attrib for link in iter_elements(network.path, "connection"))

@@ -1,9 +1,11 @@
 """A trace made ready to replay: each trip's corners, in metres on a network."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +20,8 @@ SEQUELS = (DRIVES_ON, ARRIVED, TELEPORTED, OFF_ROAD, RUN_ENDED)
 Sequels = NDArray[np.int8]
 """Places in ``SEQUELS``."""
 
-_ARRAYS, _REST = "tracks.npz", "tracks.json"
+_COLUMNS = {"time": np.float64, "points": np.float64, "sequels": np.int8}
+_REST = "tracks.json"
 
 
 class TracedTrip(NamedTuple):
@@ -65,24 +68,43 @@ class Tracks:
         """Return the trips' numbers in the order in which they depart."""
         return np.argsort(self.time[self.starts[:-1]], kind="stable")
 
-    def save(self, folder: Path) -> None:
-        """Write two files into a folder."""
-        arrays: dict[str, Any] = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        np.savez(folder / _ARRAYS, **arrays)
-        rest = {name: part for name, part in vars(self).items() if name not in arrays}
-        (folder / _REST).write_text(json.dumps(rest))
+    def batches(self, rows: int) -> Iterator["Tracks"]:
+        """Yield the tracks of some trips at a time, with about so many rows."""
+        firsts = np.searchsorted(self.starts, np.arange(0, self.starts[-1], rows))
+        for first, stop in pairwise(np.unique([*firsts, len(self.trips)]).tolist()):
+            starts = self.starts[first : stop + 1]
+            columns = {name: getattr(self, name)[starts[0] : starts[-1]] for name in _COLUMNS}
+            yield replace(self, trips=self.trips[first:stop], starts=starts - starts[0], **columns)
 
-    @classmethod
-    def load(cls, folder: Path) -> "Tracks":
-        """Read what ``save`` wrote."""
-        rest = json.loads((folder / _REST).read_bytes())
-        trips = (TracedTrip(*trip) for trip in rest.pop("trips"))
-        with np.load(folder / _ARRAYS) as arrays:
-            return cls([t._replace(route=tuple(t.route)) for t in trips], **arrays, **rest)
+
+def save_tracks(batches: Iterable[Tracks], folder: Path) -> None:
+    """Write the batches of one trace into an empty folder. The last has the notes on all."""
+    trips: list[TracedTrip] = []
+    starts = [0]
+    for batch in batches:
+        trips += batch.trips
+        starts += (starts[-1] + batch.starts[1:]).tolist()
+        for name, kind in _COLUMNS.items():
+            with (folder / name).open("ab") as file:
+                file.write(np.asarray(getattr(batch, name), kind).tobytes())
+    rest = {name: getattr(batch, name) for name in ("begin", "end", "step", "notes")}
+    (folder / _REST).write_text(json.dumps({"trips": trips, "starts": starts, **rest}))
+
+
+def load_tracks(folder: Path) -> Tracks:
+    """Open what ``save_tracks`` wrote. The rows stay on disk until they are used."""
+    rest = json.loads((folder / _REST).read_bytes())
+    trips = [TracedTrip(*trip) for trip in rest.pop("trips")]
+    time, points, sequels = (
+        np.asarray(np.memmap(folder / name, kind, "r")) for name, kind in _COLUMNS.items()
+    )
+    trips = [trip._replace(route=tuple(trip.route)) for trip in trips]
+    return Tracks(trips, np.array(rest.pop("starts")), time, points.reshape(-1, 2), sequels, **rest)
 
 
 def named_trips(fixes: Fixes, firsts: Ints, arrivals: list[float | None]) -> list[TracedTrip]:
     """Return the trips that begin at some rows. A vehicle's later trips get names of their own."""
     rows = fixes.rows.iloc[firsts]
     types = rows["type"].astype(object).fillna("") if "type" in rows else [""] * len(rows)
-    return list(map(TracedTrip, numbered(rows["vehicle"]), types, arrivals))
+    names = numbered(rows["vehicle"], others=rows["vehicle"].cat.categories)
+    return list(map(TracedTrip, names, types, arrivals))

@@ -104,6 +104,15 @@ def test_an_unprojected_network_takes_x_and_y_near_its_roads(read, road):
         read("rsu,lon,lat\na,139.7,35.7\n", road)
 
 
+@pytest.mark.parametrize(("kind", "what"), [("shop", "POIs"), ("rsu", "rows")])
+def test_too_many_pois_are_refused_without_reading_the_rest(read, monkeypatch, kind, what):
+    monkeypatch.setattr(limits, "POIS", 20)
+    monkeypatch.setattr(limits, "RSUS", 10)
+    pois = "".join(f'<poi id="{n}" type="{kind}" x="1" y="1"/>' for n in range(5000))
+    with pytest.raises(InputError, match=f"{what}.* over the limit"):
+        read(f"<add>{pois}<not even XML")
+
+
 def test_pois_may_stand_on_a_lane_and_among_other_pois(read, road):
     on_lane = '<poi id="{0}" type="rsu" lane="ab_0" pos="{0}"/>'.format
     rsus = read(f'<add>{on_lane(200)}{on_lane(-300)}<poi id="shop" x="1" y="1"/></add>', road)

@@ -55,14 +55,28 @@ def test_times_with_no_date_stay_as_they_are(read):
     assert read("time (ms)", 1500) == [1.5]
 
 
-def test_a_spreadsheets_count_of_days_does_not_pass_for_seconds(read):
-    days = (45322.3333333333, 45322.3333912037)
+@pytest.mark.parametrize(
+    ("days", "apart"),
+    [
+        ((45322.3333333333, 45322.3333912037), 5),
+        ((45322.333, 45322.334), 86.4),
+        ((45322.5, 45323), 43_200),
+        ((60340.33, 60340.34), 864),  # The Modified Julian Date.
+        ((0.25, 0.2501), 8.64),  # A time of day that has lost its format.
+        ((*(45322 + n / 100 for n in range(40)), 0), 864),  # One clock was not yet set.
+    ],
+)
+def test_a_spreadsheets_count_of_days_does_not_pass_for_seconds(read, days, apart):
     with pytest.raises(InputError, match=r"row 2: .* count of days"):
         read("time", *days)
-    first, second = read("time (days)", *days)
-    assert second - first == pytest.approx(5, abs=1e-3)
+    first, second, *_ = read("time (days)", *days)
+    assert second - first == pytest.approx(apart, abs=1e-3)
     assert read("time (s)", *days) == list(days)
-    assert read("time", 45322.5, 45323.25) == [45322.5, 45323.25]
+
+
+@pytest.mark.parametrize("seconds", [(45322, 45323), (45322.5, 45500.5), (0, 0.5, 1.5)])
+def test_seconds_that_no_spreadsheet_would_write_for_a_drive_stay_seconds(read, seconds):
+    assert read("time", *seconds) == list(seconds)
 
 
 def test_one_date_settles_the_order_of_day_and_month_for_all(read):

@@ -9,8 +9,9 @@ import pytest
 import bridge
 from bridge.city.network import load_network
 from bridge.errors import InputError
+from bridge.traces.continuity import follow
 from bridge.traces.loading import load_trace, read_drives
-from bridge.traces.replay import replay
+from bridge.traces.replay import absences, replay
 from bridge.traces.settings import GpsSettings
 from tests.roads import build_network, car, record_fcd, straight_road, write_scenario
 from tests.traces.drives import times, write_sites
@@ -186,3 +187,30 @@ def test_drives_are_read_from_fcd_with_no_map(record):
     assert np.hypot(*(drives.loc[80, ["x", "y"]] - drives.loc[0, ["x", "y"]])) == pytest.approx(
         800, abs=0.1
     )
+
+
+def test_a_trace_read_in_batches_gives_what_it_gives_whole(record, corner, monkeypatch, tmp_path):
+    fcd = record("t.xml", routes="".join(car(f"v{n}", 20 * n, ROUTE) for n in range(7)))
+    text = re.sub(
+        r'(<timestep time="1[05]0\.0+">\s*<vehicle id="v0") x="', r'\1 x="?', fcd.read_text()
+    )
+    fcd.write_text(text.replace('lane="cd_0" ', 'lane="gone_0" ', 300))
+    discs, sizes = np.array([[600.0, 0.0, 100.0]]), []
+
+    def read(cache):
+        monkeypatch.setenv("RSU_BRIDGE_CACHE", str(tmp_path / cache))
+        tracks, _ = load_trace(fcd, GpsSettings(), load_network(corner))
+        return replay(tracks, discs), absences(tracks), tracks.notes
+
+    whole = read("whole")
+    for name in ("fcd._BLOCK_ROWS", "fcd._BATCH_ROWS", "replay._ROWS"):
+        monkeypatch.setattr(f"bridge.traces.{name}", 350)
+    monkeypatch.setattr(
+        "bridge.traces.loading.follow",
+        lambda fixes, roads: (sizes.append(len(fixes.rows)), follow(fixes, roads))[1],
+    )
+    assert read("batches") == whole
+    assert sizes == [402, 404, 606]  # Each car has 202 rows, and two of v0's have no x.
+    (update, _), gaps, notes = whole
+    assert (len(update.crossings), len(gaps)) == (14, 2)
+    assert [note.split(" fixes")[0] for note in notes] == ["300", "Dropped 2"]
