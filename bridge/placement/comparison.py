@@ -13,6 +13,7 @@ from bridge.placement.methods import METHODS, Brief
 from bridge.placement.survey import Survey
 from scheduler.siting.bound import upper_bound
 from scheduler.siting.parameters import SitingParameters
+from scheduler.siting.problem import SitingProblem
 
 
 class MethodComparison:
@@ -69,9 +70,14 @@ class MethodComparison:
         The rivals' figures and the bound for the choosing days come only ``in_full``.
         """
         sites, problem = self._survey.sites, self._brief.problem
-        bounds = {"judged_bound": upper_bound(self._hindsight, limit, SitingParameters())}
+
+        def bound(on: SitingProblem, days: Sequence[Day]) -> int:
+            found = self._survey.delivered(days, self.layout(method, limit))
+            return upper_bound(on, limit, SitingParameters(), found)
+
+        bounds = {"judged_bound": bound(self._hindsight, self._judging)}
         if in_full:
-            bounds["chosen_bound"] = upper_bound(problem, limit, SitingParameters())
+            bounds["chosen_bound"] = bound(problem, self._choosing)
         for name in dict.fromkeys([method, *(n for n, one in METHODS.items() if one.compared)]):
             layout = self.layout(name, limit)
             counts = {"judged": self._survey.delivered(self._judging, layout), **bounds}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-import scheduler
+from bridge.arrays import Flags, Ints
 from bridge.delivery.rules import DeliveryRule
 from bridge.placement.candidates import junction_sites, with_kept
 from bridge.placement.days import Day
@@ -14,6 +14,8 @@ from bridge.placement.survey import Survey
 from bridge.runs.contents import buildings_of, city_of
 from bridge.runs.run import Run
 from bridge.traffic.subscriptions import validity
+from scheduler.paper.max_sub import max_sub
+from scheduler.siting.problem import SitingProblem
 
 _SHORTLIST = 6
 """How many of the junctions that most of the unserved pass are scheduled, for each site."""
@@ -44,18 +46,22 @@ def suggest_sites(
     day = Day.of(run, city.network)
     wanted = day.subscriptions[day.subscriptions["subscription"].isin(missed)]
     survey = Survey(sites, city.network, run.scenario, buildings_of(run), rule)
-    left, gains = survey.meetings(replace(day, subscriptions=wanted)), dict[int, int]()
-    while len(left) and len(gains) < count:
-        passing = left.groupby("rsu")["subscription"].nunique()
-        site, served = -1, list[int]()
-        for other in passing.nlargest(_SHORTLIST).index:
-            if passing[other] > len(served):
-                alone = survey.scheduling(left, np.arange(len(sites)) == other)
-                matched = scheduler.solve(alone, "max-sub").matched_subscriptions
-                if len(matched) > len(served):
-                    site, served = other, list(map(int, matched))
+    problem = survey.problem([replace(day, subscriptions=wanted)], np.ones(len(sites)))
+    unserved, gains = np.ones(problem.subscriptions, bool), dict[int, int]()
+    for _ in range(count):
+        passing = problem.incidence @ unserved
+        passing[list(gains)] = 0
+        shortlist = np.argsort(-passing, kind="stable")[:_SHORTLIST].tolist()
+        served = {site: _served(problem, site, unserved) for site in shortlist if passing[site]}
         if not served:
             break
-        gains[site] = len(served)
-        left = left[~left["subscription"].isin(served) & (left["rsu"] != site)]
+        site = max(served, key=lambda site: len(served[site]))
+        gains[site], unserved[served[site]] = len(served[site]), False
     return sites.iloc[list(gains)].assign(gain=list(gains.values()))
+
+
+def _served(problem: SitingProblem, site: int, wanted: Flags) -> Ints:
+    passes = problem.passes
+    own = passes.select((passes.site == site) & wanted[passes.subscription])
+    instance = replace(problem, passes=own).instance()
+    return instance.matches(max_sub(instance))

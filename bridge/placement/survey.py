@@ -76,16 +76,17 @@ class Survey:
         scenario, total = self.scenario, 0
         for day in days if layout.any() else ():
             if (key := (day, layout.tobytes())) not in self._delivered:
-                problem = self.scheduling(self.meetings(day), layout)
+                problem = self._scheduling(day, layout)
                 effort, budget = _EFFORT * scenario.effort, scenario.budget
                 schedule = scheduler.solve(problem, effort=effort, budget=budget)
                 self._delivered[key] = schedule.matched
             total += self._delivered[key]
         return total
 
-    def scheduling(self, meetings: pd.DataFrame, layout: Flags) -> scheduler.Problem:
+    def _scheduling(self, day: Day, layout: Flags) -> scheduler.Problem:
         """Return the problem that the timing model `actual` has with a layout."""
-        met, slot = meetings[layout[meetings["rsu"]]], self.scenario.slot
+        meetings, slot = self.meetings(day), self.scenario.slot
+        met = meetings[layout[meetings["rsu"]]]
         enter, leave = met[["enter", "leave"]].to_numpy().T
         row, enter, leave = self.rule.alternatives(enter, leave, slot)
         windows = met.iloc[row].assign(enter=enter, leave=leave).reset_index(drop=True)

@@ -41,8 +41,10 @@ class _Relaxation(Protocol):
         """Return how often those values count each subscription, with sites opened in part."""
 
 
-def upper_bound(problem: SitingProblem, limit: float, tuning: SitingParameters) -> int:
-    """Return a number of matches that no layout within a limit can exceed."""
+def upper_bound(
+    problem: SitingProblem, limit: float, tuning: SitingParameters, found: int = 0
+) -> int:
+    """Return matches that no layout within a limit exceeds. The descent ends at those ``found``."""
     reachable = problem.covered(problem.affordable(np.zeros_like(problem.kept), limit))
     if not reachable.any():
         return 0
@@ -58,6 +60,8 @@ def upper_bound(problem: SitingProblem, limit: float, tuning: SitingParameters) 
             most, opened = _knapsack(values, problem, limit, tuning.temperature * step)
             dual = (reachable - cover.value).sum() + most
             bound = min(bound, math.floor(dual + _ROUNDING_MARGIN))
+            if bound <= found:
+                return bound
             cover.update(reachable - relaxation.served(opened), step)
         start = cover.value
     return bound
