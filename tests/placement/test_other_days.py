@@ -19,25 +19,23 @@ from tests.roads import share_agreeing
 
 @pytest.fixture(scope="module")
 def placed(generated, tmp_path_factory):
-    """A placement, and a run of its layout on the same traffic."""
+    """A placement, and a run of its layout on another day."""
     out = tmp_path_factory.mktemp("placed") / "layout.xml"
     placement = bridge.place(generated, rsus=4, draw=1, curve=(), out=out)
-    return placement, bridge.run(
-        generated.scenario, rsus=out, algorithm="best", out=out.parent / "run"
-    )
+    changes = {"rsus": out, "algorithm": "best", "demand.day": 3}
+    return placement, bridge.run(generated.scenario, out=out.parent / "run", **changes)
 
 
-def test_contacts_and_delivery_at_new_sites_are_sumos(generated, placed):
+def test_contacts_and_delivery_at_placed_sites_are_sumos(placed):
     placement, real = placed
-    assert real.trips.equals(generated.trips)
     assert real.rsus.equals(placement.layout)
-    day = open_source(generated, None, {}, None).day
+    day = open_source(real, None, {}, None).day
     found = day.drives.contacts(Discs(day.network, real.rsus), set(real.trips["vehicle"]))
     found["rsu"] = real.rsus["rsu"].to_numpy()[found["rsu"]]
     assert share_agreeing(found, real.contacts, 5) > 0.9
     expected = Survey(real.rsus, day.network, real.scenario).delivered([day], np.ones(4, bool))
     assert real.results["actual_full"].item() == pytest.approx(expected, abs=2)
-    assert bridge.replan(real, slot=5).rsus.equals(real.rsus)
+    assert bridge.replan(real, algorithm="max-sub").rsus.equals(real.rsus)
 
 
 def test_one_generated_run_is_judged_on_a_drawn_day(placed):
@@ -48,9 +46,8 @@ def test_one_generated_run_is_judged_on_a_drawn_day(placed):
     assert rows.loc["random", "judged"] < placement.judged <= rows.loc["best", "judged_bound"]
 
 
-def test_a_drawn_day_is_like_the_driven_one(generated, town, tmp_path):
-    demand = town["demand"] | {"day": 3}
-    real = bridge.run(out=tmp_path / "run", **town | {"demand": demand})
+def test_a_drawn_day_is_like_the_driven_one(generated, placed):
+    _, real = placed
     first = open_source(generated, None, {}, None)
     drawn = DrawnDays(first.setup, first.day.drives.drives).with_trips_of(3)
     trips = real.trips.set_index("vehicle")

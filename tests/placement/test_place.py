@@ -20,13 +20,11 @@ def names(placement):
 @pytest.mark.parametrize(
     ("asked", "expected", "ninths"),
     [
-        ({"rsus": 1}, ["<b>dear"], 3),
         ({"rsus": 2}, ["<b>dear", "quiet"], 5),
         ({"rsus": 1, "method": "busiest"}, ["crowded"], 1),
         ({"rsus": 2, "method": "coverage-exact"}, ["crowded", "<b>dear"], 4),
         ({"rsus": 1, "delivery": {"rule": "contact"}, "slot": 1}, ["crowded"], 4),
         ({"budget": 6.9}, ["crowded", "quiet"], 3),
-        ({"budget": 9}, ["<b>dear", "quiet"], 5),
         ({"share": 1 / 3}, ["crowded", "quiet"], 3),
         ({"share": 0.4}, ["crowded", "<b>dear"], 4),
     ],

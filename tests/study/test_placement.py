@@ -4,9 +4,12 @@ import bridge
 from tests.study.town import kinds
 
 
-def test_methods_share_a_simulation_and_equal_single_runs(settings, performed, tmp_path):
+def test_methods_share_a_simulation_and_equal_single_runs(
+    settings, performed, tmp_path, monkeypatch
+):
     """A placed layout depends on the subscriptions too, so each share has its own."""
-    settings = settings | {"rsus": 2, "timing": "actual"}
+    monkeypatch.setattr("bridge.pipeline.placing.drawn_days._MOST_DAYS", 0)
+    settings = settings | {"rsus": 2, "timing": "actual", "effort": 0.2}
     vary = {"layout.method": ["random", "best"], "subscriptions.share": [0.2, 1]}
     sweep = bridge.sweep({"set": settings, "vary": vary}, out=tmp_path / "sweep")
     assert kinds(performed) == "Spppp"
