@@ -94,6 +94,13 @@ def test_a_missing_price_is_named(streets, sites):
         place(streets, candidates=sites, budget=5)
 
 
+def test_what_would_be_wasted_work_is_refused(streets, sites, tmp_path):
+    with pytest.raises(bridge.InputError, match="GeoJSON needs lon and lat"):
+        place(streets, candidates=sites, rsus=1, out=tmp_path / "layout.geojson")
+    with pytest.raises(bridge.InputError, match="no subscription passes any site"):
+        place(streets, candidates=streets.folder / "rsus.csv", rsus=1)
+
+
 def test_no_input_is_overwritten(streets, sites):
     for out in sites, streets.folder / "rsus.csv", streets.folder / "report.csv":
         with pytest.raises(bridge.InputError, match="this input would be replaced"):
@@ -116,7 +123,9 @@ def test_overfitting_shows_on_the_held_out_trace(tmp_path):
     monday = day("monday", [0, 30, 60], enumerate([0, 0, 0, 900]))
     tuesday = day("tuesday", [0, 40, 80], enumerate([0, 900, 900, 4000, 4000]))
     listed = drives.write_sites(tmp_path, south=(300, 0, 100), north=(300, 900, 100))
-    placement = place(monday, tuesday, candidates=listed, rsus=1, events={"count": 1}, effort=0.2)
+    settings = {"events": {"count": 1}, "effort": 0.2, "out": tmp_path / "layout.csv"}
+    placement = place(monday, tuesday, candidates=listed, rsus=1, **settings)
+    assert bridge.observe(trace=tuesday, rsus=settings["out"])["vehicle"].tolist() == ["tuesday0"]
     assert (names(placement), placement.chosen, placement.judged) == (["south"], 3 / 4, 1 / 5)
     assert placement.at_limit.loc["best", "judged_bound"] == 2 / 5
     with pytest.raises(bridge.InputError, match="list sites with --candidates"):

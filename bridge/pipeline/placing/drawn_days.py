@@ -21,6 +21,8 @@ from bridge.traffic.messages import Departure
 from bridge.traffic.subscriptions import Subscribers, subscriptions_table, validity
 from bridge.versions import REVISIONS, version_of
 
+DRAWN = "a drawn day"
+"""The name of each."""
 _FIRST_DAY = 1_000_001
 """Beyond what ``demand.day`` may be, so no run that judges a layout is a day that chose it."""
 _ENOUGH = 12_000
@@ -66,7 +68,7 @@ class DrawnDays:
         issued = [one for departure in departures for one in self._subscribers.issue(departure)]
         valid = validity(subscriptions_table(issued), setup.events)
         return Day(
-            "a drawn day",
+            DRAWN,
             setup.city.network,
             self._times.drive(departures),
             valid.assign(end=valid["end"].clip(upper=last)),

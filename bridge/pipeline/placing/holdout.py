@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bridge.errors import InputError
-from bridge.pipeline.placing.drawn_days import DrawnDays, days_to_draw, why_not_drawn
+from bridge.pipeline.placing.drawn_days import DRAWN, DrawnDays, days_to_draw, why_not_drawn
 from bridge.pipeline.placing.sources import Recorded
 from bridge.placement.comparison import subscriptions_in
 from bridge.placement.days import Day
@@ -28,13 +28,16 @@ class Holdout:
     judged_on: str
 
     def check(self, survey: Survey) -> list[str]:
-        """Refuse a judging day that also chooses, and return a warning for one with its trips."""
+        """Refuse days that tell nothing, and return a warning for each doubtful judging day."""
+        for day in (*self.choosing, *self.judging):
+            if day.name != DRAWN and survey.meetings(day).empty:
+                raise InputError(f"{day.name}: no subscription passes any site while it is valid")
         found = []
         for judging, choosing in ((j, c) for j in self.judging for c in self.choosing):
             if judging.drives is choosing.drives:  # These are two halves.
                 continue
             ours, theirs = (_entries(survey.meetings(day)) for day in (judging, choosing))
-            if len(ours) and ours.isin(theirs).mean() >= _SAME:
+            if ours.isin(theirs).mean() >= _SAME:
                 raise InputError(
                     f"{judging.name}: its vehicles drive as those of {choosing.name} do, and sites "
                     "are never judged on a day that chose them; give another day"

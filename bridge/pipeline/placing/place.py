@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.city.build import City
+from bridge.city.geojson import write_points
 from bridge.city.layout import read_layout
 from bridge.city.layout_files import writer_for
 from bridge.errors import InputError
@@ -27,6 +28,7 @@ from bridge.report.placement import page_beside, write_page
 from bridge.runs.format import FILES, INFO_FILE
 from bridge.runs.run import Run
 from bridge.scenario.settings import Scenario
+from bridge.traces.driven import has_roads
 
 Source = str | Path | Run
 
@@ -88,6 +90,8 @@ def place(
         scenario, city = scenario_for(first, settings), first.setup.city
         others = [open_source(one, scenario, {}, listed or None) for one in [*given[1:], *judges]]
         sites = _sites(city, scenario, goal, listed or None, keep)
+    if out is not None and writer_for(Path(out)) is write_points and not city.network.projected:
+        raise InputError(f"{out}: GeoJSON needs lon and lat, and {city.label} has none; write CSV")
     with bars.bar("Finding the contacts at each site"):
         days = hold_out([first, *others[: len(given) - 1]], others[len(given) - 1 :], goal.draw)
         survey = Survey(sites, city.network, scenario, first.setup.buildings)
@@ -96,7 +100,7 @@ def place(
         logging.getLogger(__name__).warning("%s", warning)
     placement = _placement(survey, first, days, goal, method, warnings, bars)
     if out is not None:
-        writer_for(Path(out))(placement.layout, Path(out))
+        _write(placement.layout, city, Path(out))
         write_page(placement, city, scenario, Path(out))
     return placement
 
@@ -114,8 +118,6 @@ def _placement(
     by_price = goal.rsus is None and bool(goal.share is None or (new["price"] != 1).any())
     with bars.bar("Choosing the sites"):
         brief = brief_for(survey, first.setup.city, days.choosing, by_price=by_price)
-        if not brief.problem.covered(~brief.problem.kept).any():
-            raise InputError("no subscription passes any of the candidates while it is valid")
         methods = MethodComparison(survey, brief, days.choosing, days.judging)
         limit = methods.limit_for(method, goal.share) if goal.share else goal.rsus or goal.budget
         layout = methods.layout(method, limit := float(limit or 0))
@@ -182,6 +184,12 @@ def _claim(out: Path, inputs: Iterable[Source | None], *, overwrite: bool) -> No
         files += [out.parent / name for name in FILES]
     for path in out, page_beside(out):
         claim_file(path, overwrite=overwrite, inputs=files)
+
+
+def _write(layout: pd.DataFrame, city: City, out: Path) -> None:
+    """Without a map, x and y suit one trace alone, so they are left out where they can be."""
+    local = not has_roads(city.network) and out.suffix.lower() != ".xml"
+    writer_for(out)(layout.drop(columns=["x", "y"]) if local else layout, out)
 
 
 def _listed(sources: Iterable[Source | Sequence[Source]]) -> list[Source]:
