@@ -192,7 +192,7 @@ def test_drives_are_read_from_fcd_with_no_map(record):
 def test_a_trace_read_in_batches_gives_what_it_gives_whole(record, corner, monkeypatch, tmp_path):
     fcd = record("t.xml", routes="".join(car(f"v{n}", 20 * n, ROUTE) for n in range(7)))
     text = re.sub(
-        r'(<timestep time="1[05]0\.0+">\s*<vehicle id="v0") x="', r'\1 x="?', fcd.read_text()
+        r'(<timestep time="[23]0\.0+">\s*<vehicle id="v0") x="', r'\1 x="?', fcd.read_text()
     )
     fcd.write_text(text.replace('lane="cd_0" ', 'lane="gone_0" ', 300))
     discs, sizes = np.array([[600.0, 0.0, 100.0]]), []
