@@ -1,4 +1,4 @@
-"""Compare the built-in radio with real Veins, on the same traffic, in outcomes and CPU time.
+"""Compare the built-in radio and relay with real Veins on the same traffic, and their CPU time.
 
     python benchmarks/veins_agreement.py --packages DIR --district nishiwaseda.osm.gz
 
@@ -25,13 +25,18 @@ from bridge.runs.run import Run
 from bridge.usage import cpu_seconds_of_children
 from bridge.veins.commands import export_veins, import_veins
 from bridge.veins.installation import find_installation
+from bridge.veins.plans import PlanName
 from bridge.veins.project import COMPARISON_FILE, RESULTS_FOLDER
 from bridge.veins.settings import VeinsSettings
 from bridge.veins.simulation import compile_project, simulate
 
 # A plan that is often wrong, so that many subscriptions hang on the edge of a range.
 PLAN = {"timing": "average-speed", "algorithm": "min-cost", "radio.enabled": True}
-DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "3", "layout.radius": [100, 200]}
+DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "city", "layout.radius": [100, 200]}
+BUILDINGS = {"radio.buildings": True}
+FOR_RADIO = {"timing": "actual@radio,learned@radio", "algorithm": "best", **BUILDINGS}
+# Few broadcasts, so that much is left to relay.
+RELAY = {"timing": "average-speed@contact", "relay.range": 100}
 PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -41,9 +46,13 @@ def cases(district: Path | None) -> dict[str, dict[str, object]]:
     if district:
         in_district = {"map": str(district.absolute()), **DISTRICT}
         found["district"] = in_district
-        found["district, buildings"] = in_district | {"radio.buildings": True}
+        found["district, buildings"] = in_district | BUILDINGS
         for model in ("nakagami", "two-ray"):
             found[f"district, {model}"] = in_district | {"radio.model": model}
+        found["for radio"] = in_district | FOR_RADIO
+        found["relay"] = in_district | RELAY
+        found["relay, half"] = in_district | RELAY | {"relay.range": 200, "relay.share": 0.5}
+        found["relay, buildings"] = in_district | RELAY | BUILDINGS
     return found
 
 
@@ -61,7 +70,6 @@ def cpu_seconds(function: Callable[..., object], *args: object, **options: objec
 def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[str, object]:
     """Run one case with the built-in radio and in Veins."""
     command = [Path(sys.executable).with_name("rsu-bridge"), "run", "demo", "--out", folder]
-    command += ["--conditions", "free-flow"]
     command += [f"--set={name}={json.dumps(value)}" for name, value in settings.items()]
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([str(packages.absolute()), *sys.path])
@@ -77,15 +85,18 @@ def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[s
     summary = import_veins(run).iloc[0]
     all_steps = time.process_time() + cpu_seconds_of_children() - before
     times = pd.read_csv(project / RESULTS_FOLDER / COMPARISON_FILE)
-    outcomes, stages = run.outcomes, run.info["cpu_seconds"]
-    simulation = stages["sumo"] + stages["observer"] + stages["radio"]
+    plan, stages = PlanName.read(project), run.info["cpu_seconds"]
+    outcomes = run.outcomes[plan.rows(run.outcomes)]
+    built_in = outcomes.get("actual_relay", outcomes["actual_radio"])
+    simulation = sum(stages.get(name, 0) for name in ("sumo", "observer", "radio", "relay"))
+    print(run.results.to_string(), file=sys.stderr)
     return {
         "subscriptions": len(outcomes),
         "same traffic": summary["same_contacts"],
         "disc %": 100 * outcomes["actual_contact"].mean(),
-        "built-in %": 100 * outcomes["actual_radio"].mean(),
+        "built-in %": 100 * built_in.mean(),
         "Veins %": 100 * outcomes["actual_veins"].mean(),
-        "same outcome %": 100 * (outcomes["actual_radio"] == outcomes["actual_veins"]).mean(),
+        "same outcome %": 100 * (built_in == outcomes["actual_veins"]).mean(),
         "first frame within 1 s %": 100
         * ((times["veins"] - times["built_in"]).dropna().abs() <= 1).mean(),
         "simulation s": simulation,

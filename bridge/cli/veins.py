@@ -90,7 +90,7 @@ def _show(summaries: "pd.DataFrame") -> None:
         typer.echo(f"{row['timing']} / {row['algorithm']}, {row['subscriptions']:,} subscriptions")
         for title, column in (
             ("Delivered in Veins", "actual_veins"),
-            ("By the built-in radio", "built_in"),
+            ("By the built-in model", "built_in"),
             ("Same outcome", "same_outcome"),
         ):
             share = row[column] / max(row["subscriptions"], 1)

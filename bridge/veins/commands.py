@@ -1,5 +1,6 @@
 """Export a plan to Veins, run it there, and import what was received."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -112,8 +113,9 @@ def import_veins(run: str | Path | Run, *, project: str | Path | None = None) ->
 
     Returns:
         A row for each plan: timing, algorithm, and the counts subscriptions, actual_veins,
-        built_in (delivered by the built-in radio in the traffic that Veins drove) and same_outcome;
-        then same_traffic, and same_contacts (the share of the run's contacts that Veins met too).
+        built_in (delivered by the built-in radio, or relay, in the traffic that Veins drove) and
+        same_outcome; then same_traffic, and same_contacts (the share of the run's contacts that
+        Veins met too).
     """
     run = _open(run)
     found = (run.folder / VEINS_FOLDER).glob(f"*/{RESULTS_FOLDER}/{RECEPTIONS_FILE}")
@@ -164,6 +166,10 @@ def _compare(run: Run, folder: Path) -> _Compared:
     plan = choose_plan(run, *PlanName.read(folder))
     project = project_of(run, plan)
     veins = read_receptions(folder, project)
+    if project.places:
+        valid = project.places.ended_there(project.subscriptions, folder / RESULTS_FOLDER)
+        project = replace(project, subscriptions=valid)
+        veins = veins.where(veins < valid["end"].to_numpy())
     built_in, contacts = judge_trace(folder, project)
     times = pd.DataFrame({"veins": veins, "built_in": built_in}).round(3).reset_index()
     write_table(times, folder / RESULTS_FOLDER / COMPARISON_FILE)

@@ -7,17 +7,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bridge.delivery.rules import chosen_rule
 from bridge.errors import InputError
 from bridge.files.atomic import write_text
 from bridge.runs.contents import buildings_of
 from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.run import Run
+from bridge.scenario.settings import rule_of, uses_relay
 from bridge.traffic.config import CONFIG_FILE, Config
+from bridge.traffic.incidents.places import places_of
 from bridge.traffic.names import sumo_id
 from bridge.traffic.subscriptions import validity
 from bridge.veins.physics import check_radio
+from bridge.veins.places import Places
 from bridge.veins.project import Project
+from bridge.veins.relay import Relaying
 
 VEINS_FOLDER = "veins"
 _PLAN_FILE = "plan.json"
@@ -71,7 +74,7 @@ def choose_plan(run: Run, timing: str | None, algorithm: str | None) -> PlanName
     delivery = run.scenario.delivery
 
     def rank(row: dict[Any, Any]) -> tuple[float, ...]:
-        delivered = row[chosen_rule(delivery, row["rule"]).column] if run.scenario.simulate else 0
+        delivered = row[rule_of(run.scenario, row["rule"]).column] if run.scenario.simulate else 0
         return row["knows"] == "everything", row["rule"] != delivery.rule, -delivered, row["cost"]
 
     best = min(plans.to_dict("records"), key=rank)
@@ -83,6 +86,11 @@ def project_of(run: Run, plan: PlanName) -> Project:
     sumo, radio = run.folder / SUMO_FOLDER, run.scenario.radio
     if not (sumo / CONFIG_FILE).is_file():
         raise InputError(f"{run.folder}: it was not driven in SUMO, so Veins cannot drive it again")
+    if run.scenario.reaction.share:
+        raise InputError(
+            f"{run.folder}: its drivers react to warnings, and those in the Veins project would "
+            "not; make the run with --set reaction.share=0"
+        )
     check_radio(radio)
     buildings = buildings_of(run) if radio.buildings else []
     if buildings is None:
@@ -90,16 +98,29 @@ def project_of(run: Run, plan: PlanName) -> Project:
             f"{run.folder}: radio.buildings is set, but the run keeps no buildings; "
             "make it with --set radio.enabled=true"
         )
+    valid = validity(run.subscriptions.drop(columns="reached", errors="ignore"), run.events)
+    edges, routes = places_of(run.events), run.trips[["vehicle", "route"]].to_numpy()
     return Project(
         config=Config.read(sumo),
         last_step=run.health.end,
         rsus=run.rsus,
         broadcasts=run.broadcasts[plan.rows(run.broadcasts)],
-        subscriptions=_within_own_trip(validity(run.subscriptions, run.events), run.trips),
+        subscriptions=_within_own_trip(valid, run.trips),
         radio=radio,
         buildings=buildings,
         seed=run.scenario.seed,
+        relay=_relaying(run, plan),
+        places=Places(edges, dict(routes)) if edges else None,
     )
+
+
+def _relaying(run: Run, plan: PlanName) -> Relaying | None:
+    scenario = run.scenario
+    if not uses_relay(scenario):
+        return None
+    rule = run.results.loc[plan.rows(run.results), "rule"].item()
+    delivery = scenario.delivery.model_copy(update={"rule": rule})
+    return Relaying(scenario.relay, delivery, run.events, run.trips)
 
 
 def _within_own_trip(subscriptions: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:

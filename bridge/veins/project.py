@@ -23,6 +23,8 @@ from bridge.traffic.names import sumo_id
 from bridge.traffic.paths import PATHS_FILE
 from bridge.traffic.simulation import LOG_FILE
 from bridge.veins import physics
+from bridge.veins.places import Places
+from bridge.veins.relay import Relaying
 from bridge.veins.settings import VeinsSettings
 
 INI_FILE = "omnetpp.ini"
@@ -34,7 +36,7 @@ COMPARISON_FILE = "comparison.csv"
 TRACE_FILE = "fcd.xml.gz"
 
 _TEMPLATE = resources.files("bridge.veins") / "template"
-_SOURCES = ("Makefile", "package.ned", "RsuApp.cc", "VehicleApp.cc")
+_SOURCES = ("Makefile", "package.ned", "RsuApp.cc", "VehicleApp.cc", "Relay.h", "Relay.cc")
 _LONGEST_JITTER = 0.1
 
 
@@ -51,6 +53,8 @@ class Project:
         radio: The radio.
         buildings: The outlines that shadow it.
         seed: Decides Veins' random numbers, but not SUMO's.
+        relay: None if vehicles only listen.
+        places: None if no event has one. The subscriptions do not end at them.
     """
 
     config: Config
@@ -61,6 +65,8 @@ class Project:
     radio: RadioSettings
     buildings: Sequence[Floats]
     seed: int
+    relay: Relaying | None = None
+    places: Places | None = None
 
     @property
     def step(self) -> float:
@@ -78,6 +84,11 @@ class Project:
         places = self.rsus[["x", "y", "radius"]].to_numpy(float).tolist()
         facts = repr([radio, places, dict(self.config.options), len(self.buildings), self.seed])
         documents = tostring(self._schedule_xml()) + tostring(self._subscriptions_xml())
+        if self.relay:
+            facts += self.relay.settings.model_dump_json()
+            documents += tostring(self.relay.xml(self.seed, self.end))
+        if self.places:
+            facts += repr(self.places.edges)
         return hashlib.sha256(facts.encode() + documents).hexdigest()[:16]
 
     def write(self, folder: Path, settings: VeinsSettings) -> None:
@@ -94,6 +105,8 @@ class Project:
             _copy_source(name, folder)
         write_xml(self._schedule_xml(), folder / "schedule.xml")
         write_xml(self._subscriptions_xml(), folder / "subscriptions.xml")
+        if self.relay:
+            write_xml(self.relay.xml(self.seed, self.end), folder / "relay.xml")
         write_xml(physics.radio_xml(self.radio, shadowing=bool(outlines)), folder / "radio.xml")
         write_xml(physics.obstacles_xml(outlines, self.radio), folder / "obstacles.xml")
         write_text(
@@ -119,6 +132,8 @@ class Project:
             "no-step-log": "true",
             "xml-validation": "never",  # The files may name the schemas of a later SUMO.
         }
+        if self.places:
+            trace |= self.places.sumo_options(f"../{RESULTS_FOLDER}")
         Config(folder, options | trace).write()
 
     def _schedule_xml(self) -> Element:
@@ -148,7 +163,10 @@ class Project:
         """Fill in the template, with numbers alone: no user's text reaches the ini file."""
         radius = self.rsus["radius"].to_numpy(float)
         powers = physics.transmit_power_mw(radius, self.radio)
-        reach = physics.longest_reach(radius, self.radio)
+        relay = self.relay
+        reach = max(
+            physics.longest_reach(radius, self.radio), relay.reach(self.radio) if relay else 0
+        )
         text = (_TEMPLATE / f"{INI_FILE}.j2").read_text(encoding="utf-8")
         templates = jinja2.Environment(trim_blocks=True, undefined=jinja2.StrictUndefined)
         return templates.from_string(text).render(
@@ -162,6 +180,9 @@ class Project:
             radio=self.radio,
             interference_distance=math.ceil(max(reach, interference_distance)),
             jitter=min(_LONGEST_JITTER, self.step, 1 / self.radio.frame_rate_hz),
+            relay=relay and relay.settings,
+            vehicle_power_mw=relay.power_mw(self.radio) if relay else 1,
+            beacon_jitter=relay and relay.jitter(self.step),
             rsus=np.column_stack([positions, powers]).tolist(),
         )
 
@@ -169,7 +190,7 @@ class Project:
 def clear_results(folder: Path) -> None:
     """Leave a project with an empty results folder, as far as our own files go."""
     (folder / RESULTS_FOLDER).mkdir(parents=True, exist_ok=True)
-    for name in (RECEPTIONS_FILE, JOURNAL_FILE, TRACE_FILE, COMPARISON_FILE):
+    for name in (RECEPTIONS_FILE, JOURNAL_FILE, TRACE_FILE, JOURNEYS_FILE, COMPARISON_FILE):
         (folder / RESULTS_FOLDER / name).unlink(missing_ok=True)
 
 

@@ -5,6 +5,7 @@ The road runs east along y = 200 from x = -300 to 1700. Each car enters at x = -
 range from 46 s to 54 s after it departs.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,11 @@ import pandas as pd
 
 import bridge
 from bridge.delivery.radio.settings import RadioSettings
+from bridge.delivery.relay.settings import RelaySettings
+from bridge.delivery.settings import DeliverySettings
 from bridge.traffic.config import Config
 from bridge.veins.project import Project
+from bridge.veins.relay import Relaying
 
 NETWORK = """<net version="1.20">
     <location netOffset="0,0" convBoundary="-300,200,1700,200" origBoundary="-300,200,1700,200"
@@ -30,17 +34,17 @@ CARS = {"007": 0, "車-2": 10, "late": 150}
 RSU = '新宿 "1" & ${x} #'
 
 
-def write_road(folder: Path, *, begin: float = 0, step: float = 1, speed: float = 20) -> Config:
+def write_road(folder: Path, *, begin=0, step=1, speed=20, cars=CARS) -> Config:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "road.net.xml").write_text(NETWORK)
-    cars = "".join(
+    vehicles = "".join(
         f'<vehicle id="{name}" type="steady" route="east" depart="{begin + depart}"'
         ' departPos="0" departSpeed="max"/>'
-        for name, depart in CARS.items()
+        for name, depart in cars.items()
     )
     (folder / "cars.rou.xml").write_text(
         f'<routes><vType id="steady" sigma="0" speedDev="0" maxSpeed="{speed}"/>'
-        f'<route id="east" edges="road"/>{cars}</routes>',
+        f'<route id="east" edges="road"/>{vehicles}</routes>',
         encoding="utf-8",
     )
     files = {"net-file": "road.net.xml", "route-files": "cars.rou.xml"}
@@ -75,6 +79,13 @@ def road_project(folder: Path, *, begin=0, step=1, buildings=(), **radio) -> Pro
         buildings=buildings,
         seed=1,
     )
+
+
+def with_relay(project: Project, **settings) -> Project:
+    events = pd.DataFrame({"event": ["<fog>", "ice"], "issued": 0, "expires": np.inf})
+    trips = pd.DataFrame({"vehicle": list(CARS), "depart": list(CARS.values())})
+    relay = Relaying(RelaySettings(**settings), DeliverySettings(), events, trips)
+    return replace(project, relay=relay)
 
 
 def road_run(folder: Path) -> bridge.Run:

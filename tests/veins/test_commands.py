@@ -80,7 +80,7 @@ def test_a_second_plan_is_added_beside_the_first_and_importing_again_changes_not
 def test_in_other_traffic_the_built_in_radio_is_judged_on_what_veins_drove(run):
     play_back(bridge.export_veins(run), sumo_options=["--begin", "5"])  # The first car is left out.
     output = CliRunner().invoke(app, ["veins", "import", str(run.folder)]).output
-    assert re.search(r"By the built-in radio +1 ", output)
+    assert re.search(r"By the built-in model +1 ", output)
     assert "other traffic: 67% of the run's contacts" in output
 
 

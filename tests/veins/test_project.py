@@ -9,7 +9,7 @@ from bridge.delivery.radio.settings import RadioSettings
 from bridge.errors import InputError
 from bridge.veins.physics import check_radio
 from bridge.veins.settings import VeinsSettings
-from tests.veins.road import RSU, road_project
+from tests.veins.road import RSU, road_project, with_relay
 
 
 def export(folder, **options):
@@ -90,6 +90,17 @@ def test_the_label_changes_with_the_plan(tmp_path):
     project = road_project(tmp_path)
     assert project.label() == road_project(tmp_path / "elsewhere").label()
     assert project.label() != replace(project, broadcasts=project.broadcasts[:1]).label()
+    relayed = {with_relay(project, range=100, hops=hops).label() for hops in (1, 2)}
+    assert len(relayed | {project.label()}) == 3
+
+
+def test_vehicles_send_at_the_power_of_an_rsu_whose_radius_is_their_range(tmp_path):
+    with_relay(road_project(tmp_path / "a"), range=100).write(tmp_path / "b", VeinsSettings())
+    vehicle, rsu = (
+        float(ini(tmp_path / "b")[f"*.{node}.nic.mac1609_4.txPower"].removesuffix("mW"))
+        for node in ("node[*]", "rsu[0]")
+    )
+    assert vehicle == pytest.approx(rsu, rel=0.001)
 
 
 @pytest.mark.parametrize(

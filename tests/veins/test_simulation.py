@@ -12,7 +12,7 @@ from bridge.errors import ToolError
 from bridge.veins.results import read_receptions
 from bridge.veins.settings import VeinsSettings
 from bridge.veins.simulation import compile_project, simulate
-from tests.veins.road import RSU, road_project, write_road
+from tests.veins.road import RSU, road_project, with_relay, write_road
 
 BLOCK = np.array([[600, 210], [680, 210], [680, 250], [600, 250.0]])
 """Hides the road from the RSU up to x = 676, which a car has passed after 49 s."""
@@ -78,6 +78,40 @@ def test_single_frames_arrive_as_often_in_veins_as_in_the_built_in_radio(receive
     assert np.ptp(expected) > 0.2
     measured = receive(project).notna().to_numpy().reshape(4, -1).mean(axis=1)
     np.testing.assert_allclose(measured, expected, atol=0.045)
+
+
+@pytest.mark.parametrize(
+    ("settings", "step", "expected"),
+    [
+        ({"range": 220}, 1, 47),
+        ({"range": 220, "interval": 5}, 0.5, 50),
+        ({"range": 170}, 1, None),
+        ({"range": 220, "share": 0}, 1, None),
+    ],
+)
+def test_the_first_car_passes_the_event_on_to_the_one_200_m_behind(
+    receive, tmp_path, settings, step, expected
+):
+    received = receive(with_relay(road_project(tmp_path, step=step), **settings))
+    if expected is None:
+        assert np.isnan(received["too late"])
+    else:
+        assert expected - 1 <= received["too late"] < expected + step
+    assert received["途中"] == 200  # It has held the event since it came into range, at 196 s.
+    assert received[["other event", "expired"]].isna().all()
+
+
+@pytest.mark.parametrize(("hops", "served"), [(1, ["007", "b"]), (2, ["007", "b", "c"])])
+def test_an_event_goes_no_further_than_its_hops(receive, tmp_path, hops, served):
+    cars = {"007": 0, "b": 10, "c": 20, "d": 30}
+    project = replace(
+        road_project(tmp_path),
+        config=write_road(tmp_path, cars=cars),
+        subscriptions=pd.DataFrame(
+            {"subscription": list(cars), "vehicle": list(cars), "event": "<fog>", "start": 0}
+        ).assign(end=np.inf),
+    )
+    assert receive(with_relay(project, range=220, hops=hops)).dropna().index.tolist() == served
 
 
 def test_sumos_own_error_is_shown(receive, tmp_path):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,7 +11,7 @@ from bridge.delivery.intervals import EPSILON
 from bridge.delivery.relay.settings import RelaySettings
 from bridge.seeds import stream
 from bridge.traffic.messages import StepUpdate
-from bridge.traffic.paths import Paths
+from bridge.traffic.paths import Paths, read_steps
 
 _ONGOING = np.iinfo(np.int32).max
 _VEHICLE_BITS = 32
@@ -84,11 +83,8 @@ class Encounters:
     def read(self, paths: Paths) -> None:
         """Take in all vehicles and steps of a recording."""
         self.depart(paths.vehicles)
-        for vehicles, times, x, y in paths.chunks():
-            points = np.column_stack([x, y]).astype(float)
-            starts = np.flatnonzero(np.diff(times, prepend=-np.inf))
-            for start, stop in pairwise([*starts, len(times)]):
-                self.move(times[start], vehicles[start:stop].astype(np.int64), points[start:stop])
+        for positions in read_steps(paths.file):
+            self.move(*positions)
 
     def _period(self, time: float) -> int:
         return math.floor((time + EPSILON) / self.settings.interval)

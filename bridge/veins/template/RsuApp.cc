@@ -34,7 +34,7 @@ protected:
 
     void handleMessage(omnetpp::cMessage* message) override
     {
-        if (!message->isSelfMessage()) { // Another RSU's frame.
+        if (!message->isSelfMessage()) { // Another RSU's frame, or a vehicle's.
             delete message;
             return;
         }

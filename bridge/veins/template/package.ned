@@ -42,16 +42,30 @@ simple VehicleApp extends App like IBaseApplLayer
         xml subscriptions;
 }
 
+// The terms on which vehicles pass events on.
+simple Relay
+{
+    parameters:
+        xml participants;  // when each event is valid, and which trips pass events on
+        int hops;
+        double interval @unit(s);  // between a vehicle's beacons
+        double step @unit(s);  // SUMO's
+        int frameLength @unit(B);
+        volatile double jitter @unit(s);  // without it, all vehicles would send at one instant
+}
+
 // Fixed RSUs. The manager adds a node for each of SUMO's vehicles.
 network Plan
 {
     parameters:
         int rsus;
+        bool hasRelay = default(false);
     submodules:
         world: BaseWorldUtility;
         connectionManager: ConnectionManager;
         obstacles: ObstacleControl;
         manager: TraCIScenarioManagerForker;
+        relay: Relay if hasRelay;
         rsu[rsus]: RSU;
         node[0]: Car;
     connections allowunconnected:
