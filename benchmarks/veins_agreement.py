@@ -35,8 +35,9 @@ PLAN = {"timing": "average-speed", "algorithm": "min-cost", "radio.enabled": Tru
 DISTRICT = {"vehicles": 400, "rsus": 20, "traffic": "city", "layout.radius": [100, 200]}
 BUILDINGS = {"radio.buildings": True}
 FOR_RADIO = {"timing": "actual@radio,learned@radio", "algorithm": "best", **BUILDINGS}
-# Few broadcasts, so that much is left to relay.
-RELAY = {"timing": "average-speed@contact", "relay.range": 100}
+# Few broadcasts and few vehicles that relay, or nearly all would be served whatever the model.
+RELAY = {"timing": "average-speed@radio", "algorithm": "best", "budget": 60}
+RELAY |= {"relay.range": 100, "relay.hops": 2, "relay.share": 0.1}
 PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -51,7 +52,7 @@ def cases(district: Path | None) -> dict[str, dict[str, object]]:
             found[f"district, {model}"] = in_district | {"radio.model": model}
         found["for radio"] = in_district | FOR_RADIO
         found["relay"] = in_district | RELAY
-        found["relay, half"] = in_district | RELAY | {"relay.range": 200, "relay.share": 0.5}
+        found["relay, 200 m"] = in_district | RELAY | {"relay.range": 200, "relay.hops": 3}
         found["relay, buildings"] = in_district | RELAY | BUILDINGS
     return found
 
@@ -94,6 +95,7 @@ def compare(settings: dict[str, object], packages: Path, folder: Path) -> dict[s
         "subscriptions": len(outcomes),
         "same traffic": summary["same_contacts"],
         "disc %": 100 * outcomes["actual_contact"].mean(),
+        "RSUs alone %": 100 * outcomes["actual_radio"].mean(),
         "built-in %": 100 * built_in.mean(),
         "Veins %": 100 * outcomes["actual_veins"].mean(),
         "same outcome %": 100 * (built_in == outcomes["actual_veins"]).mean(),

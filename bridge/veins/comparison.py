@@ -10,11 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bridge.delivery.intervals import EPSILON
-from bridge.delivery.radio.coverage import least_frame_chance
 from bridge.delivery.radio.reception import Reception
 from bridge.delivery.relay.encounters import Encounters
 from bridge.delivery.relay.relay import Relay
-from bridge.delivery.rules import chosen_rule
 from bridge.errors import InputError
 from bridge.files.atomic import scratch_folder
 from bridge.traces.loading import read_as_written
@@ -22,7 +20,7 @@ from bridge.traces.replay import replay, write_paths
 from bridge.traffic.messages import Ending
 from bridge.traffic.paths import PATHS_FILE, Paths, writing_paths
 from bridge.traffic.ranges import discs_of
-from bridge.traffic.recording import Recorder, Recording
+from bridge.traffic.recording import Recorder
 from bridge.veins.project import RESULTS_FOLDER, TRACE_FILE, Project
 
 
@@ -40,29 +38,22 @@ def judge_trace(folder: Path, project: Project) -> tuple["pd.Series[float]", pd.
         paths = Paths(scratch / PATHS_FILE, tuple(recording.trips["vehicle"]), tracks.step)
         with writing_paths(paths.file) as writer:
             write_paths(tracks, writer)
-        return _first_deliveries(project, paths, recording), recording.contacts
+        return _first_deliveries(project, paths), recording.contacts
 
 
-def _first_deliveries(project: Project, paths: Paths, recording: Recording) -> "pd.Series[float]":
-    """Judge a plan as a run does for ``actual_radio`` or, with relay, for ``actual_relay``."""
+def _first_deliveries(project: Project, paths: Paths) -> "pd.Series[float]":
+    """Judge a plan as the rule `radio` does, with relay if the project has it."""
+    broadcasts, subscriptions = project.broadcasts, project.subscriptions
     reception = Reception(
         paths, project.rsus, project.radio, buildings=project.buildings, seed=project.seed
     )
-    first = reception.first(project.broadcasts, project.subscriptions)
     if project.relay is None:
-        return first
-    delivery, contacts, by_frame = project.relay.delivery, recording.contacts, None
-    if chosen_rule(delivery).by_radio:
-        least = least_frame_chance(delivery, project.radio)
-        contacts, by_frame = (
-            reception.contacts(least, recording.health.end),
-            np.asarray(first, float),
-        )
+        return reception.first(broadcasts, subscriptions)
     encounters = Encounters(project.relay.settings, paths.step, project.seed)
     encounters.read(paths)
-    relay = Relay(encounters, project.rsus, project.relay.events, delivery.min_contact)
-    relayed = relay.deliveries(project.broadcasts, project.subscriptions, contacts, by_frame)
-    return pd.Series(relayed.time, first.index)
+    relay = Relay(encounters, project.rsus, project.relay.events, seconds=0.0)
+    time = relay.deliveries(broadcasts, subscriptions, reception).time
+    return pd.Series(time, pd.Index(subscriptions["subscription"]))
 
 
 def shared_contacts(ours: pd.DataFrame, theirs: pd.DataFrame, step: float) -> float:

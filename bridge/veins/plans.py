@@ -83,10 +83,10 @@ def choose_plan(run: Run, timing: str | None, algorithm: str | None) -> PlanName
 
 def project_of(run: Run, plan: PlanName) -> Project:
     """Return one of a run's plans, with the run's traffic and radio."""
-    sumo, radio = run.folder / SUMO_FOLDER, run.scenario.radio
+    sumo, scenario, radio = run.folder / SUMO_FOLDER, run.scenario, run.scenario.radio
     if not (sumo / CONFIG_FILE).is_file():
         raise InputError(f"{run.folder}: it was not driven in SUMO, so Veins cannot drive it again")
-    if run.scenario.reaction.share:
+    if scenario.reaction.share:
         raise InputError(
             f"{run.folder}: its drivers react to warnings, and those in the Veins project would "
             "not; make the run with --set reaction.share=0"
@@ -108,19 +108,10 @@ def project_of(run: Run, plan: PlanName) -> Project:
         subscriptions=_within_own_trip(valid, run.trips),
         radio=radio,
         buildings=buildings,
-        seed=run.scenario.seed,
-        relay=_relaying(run, plan),
+        seed=scenario.seed,
+        relay=Relaying(scenario.relay, run.events, run.trips) if uses_relay(scenario) else None,
         places=Places(edges, dict(routes)) if edges else None,
     )
-
-
-def _relaying(run: Run, plan: PlanName) -> Relaying | None:
-    scenario = run.scenario
-    if not uses_relay(scenario):
-        return None
-    rule = run.results.loc[plan.rows(run.results), "rule"].item()
-    delivery = scenario.delivery.model_copy(update={"rule": rule})
-    return Relaying(scenario.relay, delivery, run.events, run.trips)
 
 
 def _within_own_trip(subscriptions: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:

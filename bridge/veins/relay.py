@@ -9,7 +9,6 @@ import pandas as pd
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.delivery.relay.encounters import passes_on
 from bridge.delivery.relay.settings import RelaySettings
-from bridge.delivery.settings import DeliverySettings
 from bridge.traffic.names import sumo_id
 from bridge.veins import physics
 
@@ -23,13 +22,11 @@ class Relaying:
 
     Attributes:
         settings: They have a range.
-        delivery: Has the plan's own rule, by which the built-in relay gets events from RSUs.
         events: event, issued and expires.
         trips: vehicle and depart, in order of departure.
     """
 
     settings: RelaySettings
-    delivery: DeliverySettings
     events: pd.DataFrame
     trips: pd.DataFrame
 

@@ -14,7 +14,6 @@ import pandas as pd
 import bridge
 from bridge.delivery.radio.settings import RadioSettings
 from bridge.delivery.relay.settings import RelaySettings
-from bridge.delivery.settings import DeliverySettings
 from bridge.traffic.config import Config
 from bridge.veins.project import Project
 from bridge.veins.relay import Relaying
@@ -84,7 +83,7 @@ def road_project(folder: Path, *, begin=0, step=1, buildings=(), **radio) -> Pro
 def with_relay(project: Project, **settings) -> Project:
     events = pd.DataFrame({"event": ["<fog>", "ice"], "issued": 0, "expires": np.inf})
     trips = pd.DataFrame({"vehicle": list(CARS), "depart": list(CARS.values())})
-    relay = Relaying(RelaySettings(**settings), DeliverySettings(), events, trips)
+    relay = Relaying(RelaySettings(**settings), events, trips)
     return replace(project, relay=relay)
 
 

@@ -10,9 +10,17 @@ from numpy.typing import ArrayLike
 from bridge.arrays import Flags, Floats, Ints
 from bridge.delivery.air import times
 from bridge.delivery.intervals import EPSILON
+from bridge.delivery.radio.reception import Reception
 from bridge.delivery.relay.encounters import Encounters
 from bridge.delivery.relay.flooding import Flood
-from bridge.delivery.relay.receipts import Broadcasts, Contacts, receipts
+from bridge.delivery.relay.receipts import (
+    Broadcasts,
+    Contacts,
+    Copies,
+    first_frames,
+    receipts,
+    rows_of,
+)
 from bridge.traffic.observations import Detection
 
 _BEACONS_AT_ONCE = 60
@@ -48,7 +56,7 @@ class Relay:
         self, encounters: Encounters, rsus: pd.DataFrame, events: pd.DataFrame, seconds: float
     ) -> None:
         self.encounters, self._seconds = encounters, seconds
-        self._rsus, self._events = pd.Index(rsus["rsu"]), pd.Index(events["event"])
+        self._rsus, self._events = rsus["rsu"], events
         self._issued, self._expires = times(events, "issued", "expires")
 
     def follow(self) -> "Holdings":
@@ -61,52 +69,52 @@ class Relay:
         self,
         broadcasts: pd.DataFrame,
         subscriptions: pd.DataFrame,
-        contacts: pd.DataFrame,
-        by_frame: Floats | None = None,
+        heard: pd.DataFrame | Reception,
+        _unused: object = None,
     ) -> Deliveries:
         """Return when each subscription is served: at its start, if the event is held by then.
 
         Args:
             broadcasts: One plan, as columns rsu, event, start, end, with overlaps merged.
             subscriptions: vehicle, event, and the start and end of the time in which it counts.
-            contacts: vehicle, rsu, enter and leave.
-            by_frame: When each received an RSU's frame, which may be outside any contact, or NaN.
+            heard: How vehicles get events from RSUs: in these contacts (vehicle, rsu, enter and
+                leave), or by the frames of this radio.
         """
-        if not self.encounters.names:
-            return Deliveries(*np.full((2, len(subscriptions)), np.nan))
         vehicles = pd.Index(self.encounters.names)
-        flood = self._flood(
-            Contacts(
-                _rows(vehicles, contacts["vehicle"]),
-                _rows(self._rsus, contacts["rsu"]),
-                *times(contacts, "enter", "leave"),
-            ),
-            Broadcasts(
-                _rows(self._rsus, broadcasts["rsu"]),
-                _rows(self._events, broadcasts["event"]),
-                *times(broadcasts, "start", "end"),
-            ),
-        )
-        vehicle = _rows(vehicles, subscriptions["vehicle"])
-        event = _rows(self._events, subscriptions["event"])
+        if vehicles.empty:
+            return Deliveries(*np.full((2, len(subscriptions)), np.nan))
+        if isinstance(heard, Reception):
+            copies = first_frames(heard, broadcasts, subscriptions, vehicles, self._events)
+        else:
+            copies = self._in_contacts(heard, broadcasts, vehicles)
+        flood, before = Flood(self.encounters, self._expires), -np.inf
+        for now in (*self.encounters.times[_BEACONS_AT_ONCE::_BEACONS_AT_ONCE], np.inf):
+            flood.advance(now, copies.where((before < copies.time) & (copies.time <= now)))
+            before = now
+
+        vehicle = rows_of(subscriptions["vehicle"], vehicles)
+        event = rows_of(subscriptions["event"], self._events["event"])
         start, end = times(subscriptions, "start", "end")
         since = np.where(vehicle >= 0, flood.since[vehicle, event], np.inf)
         time = np.maximum(since, start)
         is_there = (since >= start) | (self.encounters.last_seen[vehicle] >= start)
         served = np.isfinite(time) & (time <= end + EPSILON) & is_there
-        time, hops = np.where(served, [time, flood.first_hops[vehicle, event]], np.nan)
-        if by_frame is not None:
-            time = np.fmin(time, by_frame)
-            hops = np.where(time == by_frame, 0.0, hops)
-        return Deliveries(time, hops)
+        return Deliveries(*np.where(served, [time, flood.first_hops[vehicle, event]], np.nan))
 
-    def _flood(self, contacts: Contacts, broadcasts: Broadcasts) -> Flood:
-        flood, before = Flood(self.encounters, self._expires), -np.inf
-        copies = receipts(contacts, broadcasts, self._issued, self._expires, self._seconds)
-        for now in (*self.encounters.times[_BEACONS_AT_ONCE::_BEACONS_AT_ONCE], np.inf):
-            flood.advance(now, copies.where((before < copies.time) & (copies.time <= now)))
-            before = now
-        return flood
+    def _in_contacts(
+        self, contacts: pd.DataFrame, broadcasts: pd.DataFrame, vehicles: "pd.Index[str]"
+    ) -> Copies:
+        met = Contacts(
+            rows_of(contacts["vehicle"], vehicles),
+            rows_of(contacts["rsu"], self._rsus),
+            *times(contacts, "enter", "leave"),
+        )
+        sent = Broadcasts(
+            rows_of(broadcasts["rsu"], self._rsus),
+            rows_of(broadcasts["event"], self._events["event"]),
+            *times(broadcasts, "start", "end"),
+        )
+        return receipts(met, sent, self._issued, self._expires, self._seconds)
 
 
 class Holdings:
@@ -164,7 +172,3 @@ class Holdings:
         rows += [(*pair, enter, now) for pair, enter in self._entered.items()]
         vehicle, rsus, enter, leave = np.array(rows, float).reshape(-1, 4).T
         return Contacts(vehicle.astype(np.int64), rsus.astype(np.int64), enter, leave)
-
-
-def _rows(index: "pd.Index[str]", names: "pd.Series[str]") -> Ints:
-    return np.asarray(index.get_indexer(pd.Index(names)), np.int64)

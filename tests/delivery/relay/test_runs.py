@@ -43,6 +43,18 @@ def test_a_car_is_told_by_the_one_ahead_before_it_reaches_the_rsu(relayed):
     assert "any contact or relay" in (relayed.folder / "report.html").read_text("utf-8")
 
 
+def test_under_the_rule_radio_a_frame_gives_a_car_the_event_though_it_never_subscribed(
+    convoy, tmp_path
+):
+    (tmp_path / "wanted.csv").write_text("subscription,vehicle,event\nnext,next,x\n")
+    only_next = convoy | {"subscriptions": {"file": tmp_path / "wanted.csv"}}
+    run = bridge.run(**only_next, timing="always-on@radio", relay=RELAY, out=tmp_path / "run")
+    # Each car's first step in range is 95 s after its departure, and `next` departs at 10 s.
+    (outcome,) = run.outcomes.itertuples()
+    assert outcome.radio_delay == pytest.approx(95, abs=0.5)
+    assert (outcome.relay_delay, outcome.relay_hops) == (pytest.approx(85.5, abs=0.5), 1)
+
+
 def test_a_closed_loop_does_not_send_what_a_car_says_that_it_holds(convoy, tmp_path):
     wide = {**convoy, "rsus": write_rsus(tmp_path, r=(1000, 0, 160))}
     plans = {"timing": "on-demand@contact", "slot": 2, "live": {"lead": 0}}
