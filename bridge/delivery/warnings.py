@@ -7,7 +7,7 @@ import pandas as pd
 
 from bridge.arrays import Floats
 from bridge.traffic.incidents.detours import Detours
-from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.incidents.progress import ProgressLogs
 from bridge.traffic.subscriptions import Subscription
 
 
@@ -17,7 +17,7 @@ class Warnings:
     Args:
         subscriptions: As they were issued.
         reached: When each one's vehicle reached the place, or NaN.
-        drives: Of the vehicles.
+        logs: The progress of the vehicles.
         detours: The ways round.
     """
 
@@ -25,11 +25,11 @@ class Warnings:
         self,
         subscriptions: Sequence[Subscription],
         reached: Floats,
-        drives: Drives,
+        logs: ProgressLogs,
         detours: Detours,
     ) -> None:
         self._subscriptions, self._reached = subscriptions, reached
-        self._drives, self._detours = drives, detours
+        self._logs, self._detours = logs, detours
 
     def of(self, delivered: Floats) -> pd.DataFrame:
         """Return warned_ahead (m) and warned_in_time, given when each subscription was delivered.
@@ -48,12 +48,12 @@ class Warnings:
             return np.nan, None if place is None else False
         if time >= reached or not place.edge:
             return 0.0, False
-        drive, index = self._drives[trip.vehicle], self._detours.network.index
-        driven = [index[edge] for edge in drive.edges[: drive.turns_by(time) + 1]]
+        log, index = self._logs[trip.vehicle], self._detours.network.index
+        driven = [index[edge] for edge in log.edges[: log.turns_by(time) + 1]]
         if len(driven) <= place.edge and driven == trip.edges[: len(driven)].tolist():
             metres, detour = trip.edge_ends[place.edge - 1], place.detours[len(driven) - 1]
         else:  # It has left the route that it announced.
-            metres = drive.distance_at(reached)
+            metres = log.distance_at(reached)
             ways = self._detours.seconds_avoiding(trip.edges[place.edge], trip.edges[-1])
             detour = ways[driven[-1]]
-        return np.maximum(metres - drive.distance_at(time), 0.0).round(), bool(np.isfinite(detour))
+        return np.maximum(metres - log.distance_at(time), 0.0).round(), bool(np.isfinite(detour))

@@ -23,7 +23,7 @@ from bridge.runs.format import OPTIONAL_TABLES, PLAN_TABLES
 from bridge.scenario.settings import rule_of
 from bridge.timing.errors import timing_errors
 from bridge.traffic.incidents.places import places_of
-from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.incidents.progress import ProgressLogs
 from bridge.traffic.obstacles import OUTSIDE_TRIP
 from bridge.traffic.recording import Recording
 from bridge.traffic.subscriptions import validity
@@ -69,8 +69,8 @@ class Evaluator:
         )
         self._places, self._warnings = places_of(setup.events), None
         if self._places and setup.scenario.simulate:
-            reached, drives = subscriptions["reached"].to_numpy(), Drives(recording.reports())
-            self._warnings = Warnings(demand.subscriptions, reached, drives, setup.detours)
+            reached, logs = subscriptions["reached"].to_numpy(), ProgressLogs(recording.reports())
+            self._warnings = Warnings(demand.subscriptions, reached, logs, setup.detours)
 
     def tables(self, made: Mapping[Timing, Plans]) -> Tables:
         """Return windows, broadcasts, outcomes, results and timing_errors."""
@@ -112,8 +112,8 @@ class Evaluator:
             delivered = first if rule.by_radio else delivered
         if self._relay is not None:
             with self._stopwatch.stage("relay"):
-                heard = self._contacts[rule.by_radio], delivered if rule.by_radio else None
-                relayed = self._relay.deliveries(plan.broadcasts, self._valid, *heard)
+                heard = self._radio if rule.by_radio and self._radio else self._contacts[False]
+                relayed = self._relay.deliveries(plan.broadcasts, self._valid, heard)
             table = table.assign(**relayed.columns(start))
             delivered = relayed.time if rule.by_relay else delivered
         missed = ~table[rule.column].to_numpy(bool) if self._scenario.simulate else ~planned

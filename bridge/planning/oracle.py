@@ -10,7 +10,7 @@ from bridge.planning.deadlines import deadlines
 from bridge.planning.estimated import schedule_all
 from bridge.planning.planner import Algorithms, Demand, PlanningContext, Plans
 from bridge.planning.windows import ContactTimes, can_deliver, windows
-from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.incidents.progress import ProgressLogs
 from bridge.traffic.recording import Recording
 from bridge.traffic.subscriptions import Subscription
 
@@ -35,14 +35,14 @@ class Oracle:
             real["leave"].to_numpy(),
         )
         if "reached" in demand.table:
-            times = self._in_time(times, demand, Drives(recording.reports()))
+            times = self._in_time(times, demand, ProgressLogs(recording.reports()))
         table = windows(times, context, self.margin, certain=True).table(context)
         return schedule_all(table, context, self.algorithms, demand, {})
 
-    def _in_time(self, contacts: ContactTimes, demand: Demand, drives: Drives) -> ContactTimes:
+    def _in_time(self, contacts: ContactTimes, demand: Demand, logs: ProgressLogs) -> ContactTimes:
         """Keep what comes before the first of each subscription's deadlines that can be met."""
         reached = demand.table["reached"].fillna(np.inf).to_numpy()
-        turns = np.array([self._passing(one, drives) for one in demand.subscriptions])
+        turns = np.array([self._passing(one, logs) for one in demand.subscriptions])
         due = reached
         for earlier in turns.reshape(-1, 2).T[::-1]:
             earlier = np.minimum(earlier, reached)
@@ -58,10 +58,10 @@ class Oracle:
         timely = (cut.leave <= due[cut.subscription]) & (cut.enter < end[cut.subscription])
         return cut.select(timely & can_deliver(cut, self.context))
 
-    def _passing(self, subscription: Subscription, drives: Drives) -> Floats:
+    def _passing(self, subscription: Subscription, logs: ProgressLogs) -> Floats:
         """Return when a vehicle passed its aim and its last turn; infinite if it never did."""
         trip = subscription.trip
-        since = drives[trip.vehicle].since[: len(trip.edges)] or [trip.depart]
+        since = logs[trip.vehicle].since[: len(trip.edges)] or [trip.depart]
         starts = np.append(0.0, trip.edge_ends)[: len(since)]
         metres = deadlines(subscription, self.context.rule)[:2]
         return np.asarray(np.interp(metres, starts, since, right=np.inf)).round(3)

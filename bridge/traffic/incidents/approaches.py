@@ -9,7 +9,7 @@ import pandas as pd
 
 from bridge.traffic.incidents.detours import Detours
 from bridge.traffic.incidents.places import places_of
-from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.incidents.progress import ProgressLogs
 from bridge.traffic.messages import Rerouted, StepUpdate
 from bridge.traffic.subscriptions import Place, Subscription
 
@@ -34,14 +34,14 @@ class Approaches:
         self.reached: dict[str, float] = {}
         """When each subscription's vehicle turned into the event's road."""
         self._edges, self._detours, self._keep_passed = places_of(events), detours, keep_passed
-        self._drives = Drives()
+        self._logs = ProgressLogs()
         self._rerouted: dict[str, Rerouted] = {}
         self._open: dict[str, tuple[Subscription, int]] = {}
         """With the first of its vehicle's edges that is yet to be looked at."""
 
     def add(self, update: StepUpdate) -> None:
         """Take in an update, which may reach beyond the present."""
-        self._drives.add(update.progress)
+        self._logs.add(update.progress)
         self._rerouted.update((one.vehicle, one) for one in update.reroutes)
 
     def admit(self, subscription: Subscription) -> Subscription | None:
@@ -50,9 +50,9 @@ class Approaches:
         (visits,) = np.nonzero(trip.edges == self._detours.network.index.get(edge, -1))
         if not len(visits):
             return subscription
-        drive = self._drives[trip.vehicle]
-        current = drive.turns_by(subscription.issued)
-        passed = drive.edges[: current + 1].count(edge) or int(visits[0] == 0)
+        log = self._logs[trip.vehicle]
+        current = log.turns_by(subscription.issued)
+        passed = log.edges[: current + 1].count(edge) or int(visits[0] == 0)
         if passed >= len(visits) and not self._keep_passed:
             return None
         place = int(visits[min(passed, len(visits) - 1)])
@@ -66,9 +66,9 @@ class Approaches:
         ended = []
         for name, (subscription, first) in list(self._open.items()):
             vehicle, edge = subscription.trip.vehicle, self._edges[subscription.event]
-            drive, time = self._drives[vehicle], math.inf
-            if edge in drive.edges[first:]:
-                time = drive.since[drive.edges.index(edge, first)]
+            log, time = self._logs[vehicle], math.inf
+            if edge in log.edges[first:]:
+                time = log.since[log.edges.index(edge, first)]
                 self.reached[name] = time
             elif (rerouted := self._rerouted.get(vehicle)) and edge not in rerouted.route:
                 time = rerouted.time
@@ -76,5 +76,5 @@ class Approaches:
                 ended.append(Withdrawal(time, name))
                 del self._open[name]
             elif time == math.inf:
-                self._open[name] = subscription, max(first, len(drive.edges))
+                self._open[name] = subscription, max(first, len(log.edges))
         return sorted(ended)

@@ -9,7 +9,7 @@ import pandas as pd
 from bridge.arrays import Ints
 from bridge.seeds import stream
 from bridge.traffic.incidents.detours import Detours
-from bridge.traffic.incidents.progress import Drives
+from bridge.traffic.incidents.progress import ProgressLogs
 from bridge.traffic.messages import Reroute, StepUpdate
 from bridge.traffic.subscriptions import Subscription
 
@@ -32,13 +32,13 @@ class Drivers:
         }
         self._known: dict[str, set[str]] = defaultdict(set)
         self._routes: dict[str, Ints] = {}
-        self._drives = Drives()
+        self._logs = ProgressLogs()
         self._undecided: dict[str, int] = {}
         """Drivers who may yet turn off, each with the edge on which SUMO last would not let it."""
 
     def react(self, update: StepUpdate, warned: Iterable[Subscription]) -> list[Reroute]:
         """Take in a step and the subscriptions that were just delivered, and return the orders."""
-        self._drives.add(update.progress)
+        self._logs.add(update.progress)
         for vehicle, _, route in update.reroutes:
             self._routes[vehicle] = np.array([self._network.index[edge] for edge in route])
             self._undecided.pop(vehicle, None)
@@ -50,7 +50,7 @@ class Drivers:
 
         orders = []
         for vehicle, tried in list(self._undecided.items()):
-            if (current := len(self._drives[vehicle].edges) - 1) > tried:
+            if (current := len(self._logs[vehicle].edges) - 1) > tried:
                 del self._undecided[vehicle]
                 if route := self._faster_way(vehicle, current, update.time):
                     orders.append(Reroute(vehicle, route))
@@ -65,11 +65,11 @@ class Drivers:
 
     def _faster_way(self, vehicle: str, current: int, now: float) -> tuple[str, ...]:
         """Return a way from the present edge that avoids a known delay and is faster, or ()."""
-        names, detours, drive = self._network.edges, self._detours, self._drives[vehicle]
+        names, detours, log = self._network.edges, self._detours, self._logs[vehicle]
         route = self._routes[vehicle][current:]
-        if not len(route) or names[route[0]] != drive.edges[-1]:
+        if not len(route) or names[route[0]] != log.edges[-1]:
             return ()  # The scenario itself has sent it another way.
-        left = max(self._network.length[route[0]] - drive.metres_into_edge(), 0.0)
+        left = max(self._network.length[route[0]] - log.metres_into_edge(), 0.0)
         exits = now + left / detours.speeds[route[0]] + detours.seconds_along(route)
         # When it expects to come to each edge ahead. Read backwards, so that a first visit counts.
         due = dict(zip(route[1:][::-1].tolist(), exits[:-1][::-1].tolist(), strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 from bridge.traffic.messages import Progress
 
 
-class Drive:
+class ProgressLog:
     """The edges that one vehicle has taken, and ``since`` when it was on or turning into each."""
 
     def __init__(self) -> None:
@@ -38,14 +38,14 @@ class Drive:
         return self._distances[-1] - self.distance_at(self.since[-1])
 
 
-class Drives(dict[str, Drive]):
-    """Each vehicle's drive. That of a vehicle which has not reported is empty."""
+class ProgressLogs(dict[str, ProgressLog]):
+    """Each vehicle's log. That of a vehicle which has not reported is empty."""
 
     def __init__(self, reports: Iterable[Progress] = ()) -> None:
         self.add(reports)
 
-    def __missing__(self, vehicle: str) -> Drive:
-        return self.setdefault(vehicle, Drive())
+    def __missing__(self, vehicle: str) -> ProgressLog:
+        return self.setdefault(vehicle, ProgressLog())
 
     def add(self, reports: Iterable[Progress]) -> None:
         """Take in further reports."""
