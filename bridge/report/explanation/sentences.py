@@ -147,7 +147,8 @@ def _frames_lost(case: Case) -> str | None:
 
 
 def _into_trip(case: Case, time: float) -> str:
-    return f"{duration(time - case.trip.depart)} into its trip"
+    since = time - case.trip.depart
+    return f"{duration(since)} into its trip" if since > 0 else "as it departed"
 
 
 _REASONS: dict[str, Callable[[Case], str | None]] = {
