@@ -86,10 +86,10 @@ def subroutine(function: Callable[P, R]) -> Callable[P, R]:
     Python gets the function as it is. That spares compiling the code that unpacks Python's
     objects, which for a short function takes longer than the function itself.
     """
-    compiled: Any = numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    compiled = cast("Any", numba).njit(function, no_cpython_wrapper=True, **_OPTIONS)
     resolve = compiled.get_call_template
     # Numba would compile it once more for each constant that it is called with.
     compiled.get_call_template = lambda args, kws: resolve(tuple(map(unliteral, args)), kws)
-    cast("Any", function)._numba_type_ = numba.typeof(compiled)
+    cast("Any", function)._numba_type_ = cast("Any", numba).typeof(compiled)
     cast("Any", function).compiled = compiled  # The type refers to it only weakly.
     return function

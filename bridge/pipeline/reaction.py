@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from bridge.delivery.relay.relay import Relay
@@ -29,7 +30,7 @@ from bridge.planning.orders import CommittedSlots, Committing
 from bridge.planning.planner import Demand, Plans, Strategy
 from bridge.progress import Bars
 from bridge.traffic.config import Config
-from bridge.traffic.incidents.drivers import Drivers
+from bridge.traffic.incidents.drivers import ReactingDrivers
 from bridge.traffic.messages import Reroute, StepUpdate
 from bridge.traffic.paths import PATHS_FILE
 from bridge.traffic.recording import Health, Recorder, Recording
@@ -102,7 +103,7 @@ class Reaction:
             evaluator = Evaluator(self._setup, recording, demand, radio, None, relay, Stopwatch())
             tables = evaluator.tables({label: plans})
         (plan,) = plans.plans
-        trips = recording.trips.assign(rerouted=recording.trips.get("rerouted", float("nan")))
+        trips = recording.trips.assign(rerouted=recording.trips.get("rerouted", np.nan))
         hours = round(hours_saved(self._unwarned, recording), 3)
         tables["results"] = tables["results"].assign(
             rerouted=trips["rerouted"].count(),
@@ -119,7 +120,9 @@ class Reaction:
         planner = given if isinstance(given, Plans) else given(relay)
         assert not isinstance(planner, Oracle)
         tracker = self._tracker(label, planner, relay)
-        drivers = Drivers(setup.events, setup.detours, scenario.reaction.share, seed=scenario.seed)
+        drivers = ReactingDrivers(
+            setup.events, setup.detours, scenario.reaction.share, seed=scenario.seed
+        )
         warned: list[Subscription] = []
         recorder = Recorder(pd.Index(setup.rsus["rsu"]))
         by_slot = setup.observe((lambda tick: None) if isinstance(planner, Plans) else planner.tick)
@@ -160,7 +163,7 @@ class Reaction:
         """Give a closed loop's predictions the order of the run's subscriptions."""
         (plan,), names = plans.plans, self._demand.table["subscription"]
         predicted = pd.Series(plan.predicted, own.table["subscription"]).reindex(names).fillna(0.0)
-        return replace(plans, plans=[replace(plan, predicted=predicted.to_numpy(float))])
+        return replace(plans, plans=[replace(plan, predicted=np.asarray(predicted, float))])
 
 
 def _one_by_one(given: Plans | Builder) -> Iterator[Plans | Builder]:

@@ -18,7 +18,7 @@ def by_rsu(run: Run, plan: Result) -> pd.DataFrame:
     (their share); with the radio, also disc_only, radio_only and disputed (their sum).
     A subscription may be planned at several RSUs.
     """
-    broadcasts, outcomes = _rows(run.broadcasts, plan), _rows(run.outcomes, plan)
+    broadcasts, outcomes = plan.rows(run.broadcasts), plan.rows(run.outcomes)
     flags = pd.DataFrame({"subscription": outcomes["subscription"], "planned": True})
     if run.scenario.simulate:
         rule = rule_of(run.scenario, plan.rule)
@@ -52,13 +52,13 @@ def _promises(run: Run, plan: Result, broadcasts: pd.DataFrame) -> pd.DataFrame:
 
 def disc_against_radio(run: Run, plan: Result) -> dict[str, int]:
     """Count the subscriptions that only the disc, and only the radio, takes as delivered."""
-    counts = _disagreements(_rows(run.outcomes, plan)).sum()
+    counts = _disagreements(plan.rows(run.outcomes)).sum()
     return {str(name): int(count) for name, count in counts.items()}
 
 
 def slow_delay(run: Run, plan: Result, column: str) -> float | None:
     """Return the seconds within which nine in ten of a plan's messages arrived, if it is known."""
-    delays = _rows(run.outcomes, plan).get(column, pd.Series()).dropna()
+    delays = plan.rows(run.outcomes).get(column, pd.Series()).dropna()
     return float(delays.quantile(0.9, interpolation="higher")) if len(delays) else None
 
 
@@ -67,7 +67,3 @@ def _disagreements(outcomes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {"disc_only": disc & ~radio, "radio_only": radio & ~disc, "disputed": disc != radio}
     )
-
-
-def _rows(table: pd.DataFrame, plan: Result) -> pd.DataFrame:
-    return table[(table["timing"] == plan.timing) & (table["algorithm"] == plan.algorithm)]

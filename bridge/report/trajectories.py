@@ -52,7 +52,7 @@ class Trajectory(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Drive:
+class DrivenTrip:
     """One vehicle's route as it was driven, and its way along it."""
 
     departure: Departure
@@ -66,7 +66,7 @@ def drives(
     coverage: RouteCoverage,
     vehicles: Collection[str],
     positions: Mapping[str, Floats],
-) -> Iterator[Drive]:
+) -> Iterator[DrivenTrip]:
     """Yield the drives of some vehicles, given any ``recorded_positions`` of them."""
     wanted = set(vehicles)
     trips = recording.trips[recording.trips["vehicle"].isin(wanted)]
@@ -84,7 +84,7 @@ def drives(
             known = _with_crossings(known, trip, *crossings[planned.vehicle])
         if (steps := positions.get(planned.vehicle)) is not None:
             known = _with_every_step(known, steps)
-        yield Drive(departure, trip, known)
+        yield DrivenTrip(departure, trip, known)
 
 
 def passes_of(trip: Trip, rsus: Ints, times: Floats, guide: Trajectory) -> Ints:

@@ -2,19 +2,19 @@
 # Its traffic is all among that of under-sumo, whose store it can start from.
 base: tokyo
 set:
-  seed: 101
+  seed: 401
   traffic: 1
   timing: average-speed
   algorithm: min-cost
 vary:
   - vehicles: [500, 2000]
-    average_speed.kmh: [20, 30, 40, 45, 50, 60]
+    average_speed.kmh: [10, 14, 17.6, 22, 40]
   - vehicles: [500, 2000]
-    margin: [30, 60, 120, 300]
-  - vehicles: [5000, 20000]
-    average_speed.kmh: [20, 30, 40, 60]
+    margin: [60, 180, 600]
+  - vehicles: 20000
+    average_speed.kmh: [10, 17.6]
     seeds: 1
-  - vehicles: [5000, 20000]
-    margin: [60, 300]
+  - vehicles: 20000
+    margin: 600
     seeds: 1
 seeds: 3

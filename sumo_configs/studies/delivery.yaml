@@ -2,9 +2,9 @@
 # Its seeds have had no part in making the planners.
 base: tokyo
 set:
-  seed: 201
-  timing: [actual, actual+10, average-speed, speed-limit, speed-limit+60, learned, live]
+  seed: 401
+  timing: [actual, speed-limit+60, learned, live, actual@contact, live@contact, on-demand@contact]
   algorithm: best
 vary:
-  traffic: [1, 2, 3]
+  traffic: [1, 2, 3, city]
 seeds: 3

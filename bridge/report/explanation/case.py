@@ -29,7 +29,7 @@ class Focus(NamedTuple):
         return self.rsu if self.rsu.lower().startswith("rsu") else f"RSU {self.rsu}"
 
 
-class Place(NamedTuple):
+class EventPlace(NamedTuple):
     """Where on the vehicle's route the event's road begins."""
 
     metres: float
@@ -65,7 +65,7 @@ class Case:
     teleported: float | None
     turned_off: float | None
     """The metres after which it left the route that it had departed on."""
-    place: Place | None
+    place: EventPlace | None
     every_step: bool
     """Whether ``real`` has every position, and is not pieced together."""
     outcome: Mapping[Any, Any]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bridge.city.network import Network
 from bridge.errors import InputError
-from bridge.report.explanation.case import Case, Focus, Place
+from bridge.report.explanation.case import Case, EventPlace, Focus
 from bridge.report.explanation.hearing import contacts_by_radio
 from bridge.report.explanation.passes import Span, estimate_of, place_contacts, place_windows
 from bridge.report.fates import fates, traffic_of
@@ -94,13 +94,15 @@ def _known(seconds: float) -> float | None:
     return None if np.isnan(seconds) else seconds
 
 
-def _place(run: Run, network: Network, fate: Mapping[Any, Any], trips: list[Trip]) -> Place | None:
+def _place(
+    run: Run, network: Network, fate: Mapping[Any, Any], trips: list[Trip]
+) -> EventPlace | None:
     """Return the event's place on the first of some trips that leads there."""
     edge = network.index.get(places_of(run.events).get(fate["event"], ""), -1)
     for trip in trips:
         if len(ends := trip.edge_ends[trip.edges == edge]):
             metres = max(ends[0] - network.length[edge], 0.0)
-            return Place(metres, _known(fate.get("reached", np.nan)))
+            return EventPlace(metres, _known(fate.get("reached", np.nan)))
     return None
 
 

@@ -9,7 +9,7 @@ import shapely
 from bridge.arrays import Floats
 from bridge.city.network import Network
 from bridge.report.roadmap import Roadmap
-from bridge.report.trajectories import Drive, Trajectory, drives, recorded_positions
+from bridge.report.trajectories import DrivenTrip, Trajectory, drives, recorded_positions
 from bridge.runs.run import Run
 from bridge.traces.fixes import moves
 from bridge.traffic.recording import Recording
@@ -61,7 +61,7 @@ def tracks(some: Sequence[Way], roadmap: Roadmap, most_points: int) -> list[Floa
         metres *= 2
 
 
-def _route(drive: Drive, network: Network) -> Floats:
+def _route(drive: DrivenTrip, network: Network) -> Floats:
     """Return rows of x, y and the metres from the start of the trip."""
     trip = drive.trip
     shapes = [network.shape(edge) for edge in trip.edges]

@@ -14,7 +14,7 @@ from bridge.traffic.messages import Reroute, StepUpdate
 from bridge.traffic.subscriptions import Subscription
 
 
-class Drivers:
+class ReactingDrivers:
     """Turns warnings into new routes.
 
     A warning tells the road, the speed that is allowed on it and until when. A driver expects to
