@@ -14,6 +14,7 @@ from bridge.city.network import Network
 from bridge.city.settings import RoadClass
 from bridge.conditions.statistics import DrivingFigures
 from bridge.errors import InputError
+from bridge.files.cells import fold
 from bridge.files.features import first_character, read_shapes
 from bridge.files.tables import ANY, Column, read_table, refuse_rows
 
@@ -25,7 +26,14 @@ _OTHERS = (
     _optional("class", aliases=("osm_class", "road_class", "highway")),
     _optional("lanes", "number", minimum=0, aliases=("車線数",)),
     _optional("oneway"),
+    # It is read only so that a last row named "Total" is recognised.
+    _optional("name", aliases=("section", "road", "route", "id", "no", "区間", "路線名", "名称")),
 )
+_DIRECTIONS = {
+    **dict.fromkeys(("", "0", "no", "n", "false", "f"), 2),
+    **dict.fromkeys(("1", "-1", "yes", "y", "true", "t"), 1),
+}
+"""How many directions a section's lanes are shared between, by its `oneway`."""
 _FASTEST = 200
 _BESIDE = 50.0
 """Metres within which a section lies on a road of the map."""
@@ -55,6 +63,9 @@ def read_sections(path: Path, speed_columns: Sequence[str], network: Network) ->
     odd = ((table[names] <= 0) | (table[names] > _FASTEST)).any(axis="columns")
     refuse_rows(path, table, odd, f"a speed must be over 0 and at most {_FASTEST} km/h, or blank")
     refuse_rows(path, table, table["length"].isna(), "the section has no length")
+    table["directions"] = _words(table["oneway"]).map(_DIRECTIONS)
+    refuse_rows(path, table, table["directions"].isna(), "oneway {oneway!r} is not yes or no")
+    _warn_of_unknown_classes(path, table["class"])
     table["hours"] = (1 / table[names]).mean(axis="columns") * table["length"]
     table = table[table["hours"] > 0]
     if table.empty:
@@ -73,6 +84,7 @@ def read_sections(path: Path, speed_columns: Sequence[str], network: Network) ->
 def _read(path: Path, columns: list[Column], network: Network) -> pd.DataFrame:
     given = read_table(path, columns, unused=ANY)
     table = given.reindex(columns=[column.name for column in columns])
+    table["class"] = _words(table["class"])
     if first_character(path) != "{":
         return table.assign(length=given.get("length", 1.0))
     shapes = read_shapes(path)[table.index - 1]
@@ -87,18 +99,31 @@ def _read(path: Path, columns: list[Column], network: Network) -> pd.DataFrame:
     if off := len(table) - len(on_map):
         _log.warning("%s: %d of its %d sections are on no road of the map", path, off, len(table))
     table = table.take(on_map)
-    stated = table["class"].astype(object).fillna("")
+    stated = table["class"]
     return table.assign(
         length=np.where(table["length"].isna(), shapely.length(lines[on_map]), table["length"]),
         **{"class": np.where(stated == "", network.road_class[roads[nearest]], stated)},
     )
 
 
+def _words(cells: "pd.Series[str]") -> "pd.Series[str]":
+    return cells.astype(object).fillna("").map(fold)
+
+
+def _warn_of_unknown_classes(path: Path, classes: "pd.Series[str]") -> None:
+    unknown = classes[~classes.str.removesuffix("_link").isin(["", *get_args(RoadClass)])]
+    if len(unknown):
+        _log.warning(
+            "%s, row %d: %r is not one of OpenStreetMap's classes of road; such sections (%d) "
+            "count only towards the mean speed of all roads",
+            *(path, unknown.index[0], unknown.iloc[0], len(unknown)),
+        )
+
+
 def _lanes(table: pd.DataFrame) -> dict[str, int]:
-    """A section's `lanes` counts both directions, unless it is `oneway`, as in OpenStreetMap."""
+    """Return each class's mean lanes one way. As in OpenStreetMap, `lanes` counts both ways."""
     table = table[table["lanes"] > 0]
-    two_way = table["oneway"].fillna("").astype(str).str.lower().isin(["", "0", "no", "false"])
-    each_way = table["lanes"] / np.where(two_way, 2, 1)
+    each_way = table["lanes"] / table["directions"]
     sums = (
         table.assign(lanes=each_way * table["length"]).groupby("class")[["lanes", "length"]].sum()
     )

@@ -28,6 +28,19 @@ def test_a_table_gives_harmonic_means_by_length(network, tmp_path):
     assert lanes == {"primary": 1, "trunk": 3}
 
 
+def test_a_census_as_people_type_it(network, tmp_path, caplog):
+    file = tmp_path / "census.csv"
+    text = "name,class,length,kmh,lanes,oneway\n"
+    text += "a,Trunk,1,10,4,N\nb,ｔｒｕｎｋ,1,40,2,Y\nc,国道,2,40,2,\n"
+    file.write_text(text + "Total,,4,90,8,\n", encoding="utf-8")
+    figures, lanes = read_sections(file, [], network)
+    assert (figures.kmh, figures.kmh_by_class, lanes) == (22.86, {"trunk": 16}, {"trunk": 2})
+    assert "row 4: '国道' is not one of OpenStreetMap's classes" in caplog.text
+    file.write_text(text.replace(",N", ",both"), encoding="utf-8")
+    with pytest.raises(bridge.InputError, match="row 2: oneway 'both' is not yes or no"):
+        read_sections(file, [], network)
+
+
 def test_a_bare_column_of_speeds_will_do(network, tmp_path):
     (tmp_path / "s.csv").write_text("name,speed (m/s)\na,5\nb,20\n")
     figures, lanes = read_sections(tmp_path / "s.csv", [], network)
