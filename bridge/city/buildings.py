@@ -11,6 +11,7 @@ import shapely
 from osmium.filter import KeyFilter
 
 from bridge.arrays import Floats
+from bridge.city.geometry import parse_shape
 from bridge.city.network import Network
 from bridge.city.osm.reader import OsmFile, open_osm
 from bridge.errors import InputError
@@ -49,8 +50,7 @@ def polygon_buildings(polygons: Iterable[Element], network: Network, source: Pat
         if polygon.get("type", "").partition(".")[0] != "building":
             continue
         try:
-            points = (point.split(",")[:2] for point in polygon.get("shape", "").split())
-            corners = np.array([(float(x), float(y)) for x, y in points]).reshape(-1, 2)
+            corners = parse_shape(polygon.get("shape", ""))
         except ValueError:
             corners = np.full((1, 2), np.nan)
         if polygon.get("geo", "").lower() in ("1", "true", "yes", "on", "x", "t"):

@@ -10,13 +10,9 @@ import pandas as pd
 from bridge import limits
 from bridge.errors import InputError
 from bridge.files.atomic import write_text
-from bridge.files.columns import Column, plain_name
+from bridge.files.columns import plain_name
 from bridge.files.features import read_features, to_degrees
-
-_POSITIONS = (
-    *(Column(name, "number", unit="m") for name in ("x", "y")),
-    *(Column(name, "number", unit="deg") for name in ("lon", "lat")),
-)
+from bridge.files.schemas import POSITION
 
 
 def write_points(frame: pd.DataFrame, path: Path) -> None:
@@ -44,7 +40,7 @@ def read_points(path: Path) -> list[dict[str, Any]]:
     features, crs = read_features(path)
     limits.check(len(features), limits.RSUS, f"{path}: RSUs")
     keys = {key for feature in features for key in feature["properties"]}
-    stale = {key for key in keys if any(column.is_named_by(key) for column in _POSITIONS)}
+    stale = {key for key in keys if any(column.is_named_by(key) for column in POSITION)}
     records = [_record(feature, stale, f"{path}, row {n}") for n, feature in enumerate(features, 1)]
     if records and crs:
         _to_degrees(records, crs, path)

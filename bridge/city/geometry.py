@@ -15,6 +15,12 @@ _SAME_ROAD = 25.0
 """Degrees within which edges that leave a junction are carriageways of one road."""
 
 
+def parse_shape(text: str) -> Line:
+    """Read SUMO's ``x,y[,z] x,y[,z] ...``, leaving out heights."""
+    points = (point.split(",")[:2] for point in text.split())
+    return np.array([(float(x), float(y)) for x, y in points]).reshape(-1, 2)
+
+
 def centre_line(lanes: Sequence[Line]) -> Line:
     """Return the line midway between the outermost of an edge's lanes."""
     first, last = lanes[0], lanes[-1]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from bridge.arrays import Flags, Floats
-from bridge.city.geometry import Line, centre_line, count_roads, heading
+from bridge.city.geometry import Line, centre_line, count_roads, heading, parse_shape
 from bridge.city.projection import rotation_of
 from bridge.city.signal_programs import Link, Program, SignalControl
 from bridge.errors import InputError
@@ -94,7 +94,7 @@ class _Contents:
             speed=max(float(lane["speed"]) for lane in used),
             lanes=len(used),
             drivable=bool(drivable),
-            shape=centre_line([_line(lane["shape"]) for lane in used]),
+            shape=centre_line([parse_shape(lane["shape"]) for lane in used]),
             kind=element.get("type", "").partition("|")[0].removeprefix("highway."),
         )
 
@@ -150,7 +150,7 @@ def _arrays(contents: _Contents) -> dict[str, Any]:
         "bounds": [*everything.min(axis=0), *everything.max(axis=0)],
         "max_speed": max(lane.speed for lane in contents.lanes.values()),
         "projection": contents.location.get("projParameter", "!"),
-        "offset": complex(*_line(contents.location.get("netOffset", "0,0"))[0]),
+        "offset": complex(*parse_shape(contents.location.get("netOffset", "0,0"))[0]),
         "rotation": rotation_of(contents.location),
         "signals": len({link["tl"] for link in contents.connections if "tl" in link}),
     }
@@ -219,9 +219,3 @@ def _admits_cars(lane: dict[str, str]) -> bool:
     if allowed := lane.get("allow"):
         return not cars.isdisjoint(allowed.split())
     return cars.isdisjoint(lane.get("disallow", "").split())
-
-
-def _line(text: str) -> Line:
-    """Parse SUMO's ``x,y[,z] x,y[,z] ...``, leaving out heights."""
-    points = (point.split(",")[:2] for point in text.split())
-    return np.array([(float(x), float(y)) for x, y in points])

@@ -29,7 +29,7 @@ Simulate = Callable[[Conditions], DrivingFigures]
 
 _SPEED_TOLERANCE = 0.02
 _TOLERANCE = 0.08
-"""The relative errors that weigh the same: of the mean speed, and of any other figure."""
+"""The relative error that adds 1 to the sum: for the mean speed, and for any other figure."""
 _PRIOR_SPREAD = 0.7
 """Halving or doubling a parameter weighs as much as one tolerance."""
 _STEP, _REACH = 0.2, 0.35
@@ -97,7 +97,7 @@ def fit(start: Conditions, simulate: Simulate, *, held: Collection[str] = ()) ->
 def corrected(
     figures: DrivingFigures, light: DrivingFigures, heavy: Sequence[DrivingFigures]
 ) -> DrivingFigures:
-    """Return what heavier traffic would do where light traffic has ``figures``.
+    """Estimate heavy traffic's figures under conditions in which light traffic has ``figures``.
 
     ``light`` and the mean of ``heavy`` are what the two did under one set of conditions, and each
     figure is taken to keep that ratio (defect correction). One that either lacks stays as it is.

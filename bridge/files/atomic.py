@@ -73,7 +73,7 @@ def _is_full(folder: Path) -> bool:
 
 
 def _disk_full(path: Path) -> DiskFullError:
-    """Name the last place on the way to ``path`` that will still be there after the failure."""
+    """Name ``path`` without its temporary parts, which are gone when the user reads this."""
     lasting = takewhile(lambda part: not part.startswith(PARTIAL), path.parts)
     return DiskFullError(f"{Path(*lasting)}: cannot be written: the disk is full")
 

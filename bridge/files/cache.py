@@ -96,7 +96,7 @@ def _entry(kind: str, key: str) -> Path:
 
 
 def _is_unsealed_download(entry: Path) -> bool:
-    """The first release sealed nothing. Its downloads are kept: a new one would be another map."""
+    """Recognise a download with no checksums. It is kept, as OpenStreetMap has changed since."""
     files = list(entry.glob("*"))
     return [file.name for file in files] == ["download.osm"] and is_whole(files[0])
 

@@ -16,7 +16,8 @@ from fractions import Fraction
 from bridge.files.units import ONE, Unit, factor
 
 Marks = dict[str, str]
-"""What stands for the mark in 1,234 or 1.234: ``"."`` or nothing. One left out is ambiguous."""
+"""How to read the mark in 1,234 and 1.234: ``"."`` if it is a decimal mark, ``""`` if it parts
+thousands. A mark that is not listed is ambiguous."""
 
 NO_VALUE = ("NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None")
 """What R, pandas, databases and loggers write for a number that is missing."""

@@ -62,7 +62,7 @@ class Column:
 
     @property
     def may_lack_a_number(self) -> bool:
-        """Whether ``NA`` and the like count as empty. An empty time means never, so not there."""
+        """Whether ``NA`` and the like count as empty. Not for a time, where empty means never."""
         return self.blank and self.kind in ("number", "integer")
 
     @property

@@ -29,7 +29,7 @@ class Heading(NamedTuple):
 
 
 class _Match(NamedTuple):
-    """A heading that names a column. The least is the best: by its own name, and with no unit."""
+    """A heading that names a column. The column's own name, with no unit, sorts first."""
 
     spelling: int
     unit: str
@@ -132,7 +132,7 @@ class Schema:
 
 
 def _refuse_twice(column: Column, usable: list[_Match], place: Path | str) -> None:
-    """Refuse two headings of one spelling, unless just one of them is bare, as x is by x_km."""
+    """Refuse two headings of one name, unless just one has no unit: x is taken over x_km."""
     first, *others = (match for match in usable if match.spelling == usable[0].spelling)
     if others and (first.unit or not others[0].unit):
         spelling = (column.name, *column.aliases)[first.spelling]

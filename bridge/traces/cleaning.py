@@ -13,13 +13,13 @@ from bridge.traces.settings import GpsSettings
 from bridge.traces.smoothing import median_filtered, noise, simplified
 
 _WILD_METRES = 200.0
-"""What a jump must exceed beyond the top speed. Smaller errors are left to the median filter."""
+"""A move is a jump if it is so much longer than the top speed allows. Less is filtered out."""
 _LASTING_SECONDS, _LASTING_FIXES = 60.0, 5
 """Fixes that agree with each other for so long after a jump are a drive of their own."""
 _OUTLIER_METRES = 30.0
 """A fix that the median filter moves so far is reported."""
 _NOISE_TOLERANCE, _TOLERANCES = 4.0, (2.0, 25.0)
-"""A track keeps within so many deviations of its noise from the fixes, between these metres."""
+"""The simplification's tolerance in standard deviations of the noise, and its limits in metres."""
 _STANDING_METRES = 30.0
 
 

@@ -18,7 +18,7 @@ REACH = 1_000_000.0
 """Metres from its centre within which the local projection keeps lengths to 0.6%."""
 
 _DEGREES_A_SECOND = 0.01
-"""Nothing on a road covers so many degrees, and all that moves covers more metres."""
+"""Coordinates that change more slowly than this are degrees; in metres it would be no motion."""
 _SAMPLE = 1000
 _ON_ROAD = 20.0
 """Metres within which most fixes must lie of the middle of the edge that they name."""
@@ -42,7 +42,7 @@ class Location(NamedTuple):
 
 
 def are_degrees(fixes: Fixes) -> bool:
-    """Say whether sorted fixes are in degrees, by their headings or their size and pace."""
+    """Say whether sorted fixes are in degrees, by the table's header or their size and speed."""
     if fixes.degrees:
         return True
     points = fixes.points
@@ -125,7 +125,7 @@ def _refuse_distance(fixes: Fixes, network: Network, metres: float, roads: str) 
 
 
 def _drop_remote(fixes: Fixes, network: Network) -> None:
-    """Keep SUMO's vehicles to the map. Real ones may leave it."""
+    """Drop SUMO's rows that are off the map, but GPS fixes only if they are very far from it."""
     if fixes.steps is not None:
         fixes.drop(~_on_map(fixes.points, network), "off the map")
         return

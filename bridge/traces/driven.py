@@ -1,4 +1,4 @@
-"""A network made of the paths driven, so that a trace without routes has them after all.
+"""A network made of the paths driven, which gives routes to a trace that names no roads.
 
 Each trip is one edge, closed to cars so that it makes no crossroads. A map's own roads may be there
 too: they place RSUs and buildings, and are drawn, but no trip is matched to them.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bridge import limits
 from bridge.errors import InputError
+from bridge.files.schemas import POSITION
 from bridge.files.tables import Column, read_table, refuse_rows, table_from_records
 from bridge.files.xml import iter_elements
 from bridge.traces.fixes import Fixes, numbered
@@ -17,7 +18,7 @@ from bridge.traces.fixes import Fixes, numbered
 _DATES = (1e8, 1e10)
 """Seconds between which a time is Unix time: the years 1973 to 2286."""
 _MOST_STRAYS = 0.01
-"""The share of fixes that may lie outside the longest span, as those of a clock not yet set do."""
+"""The share of fixes that may be too far in time from the rest, as when a clock is not yet set."""
 _VEHICLE = (
     *("vehicle_id", "veh_id", "car", "car_id", "taxi", "taxi_id", "bus_id", "device", "device_id"),
     *("track", "track_id", "track_fid", "trip", "trip_id", "車両", "車両ID", "車両番号"),
@@ -34,10 +35,7 @@ def _columns(zone: tzinfo | None) -> tuple[Column, ...]:
         _optional("vehicle", aliases=_VEHICLE),
         Column("time", "timestamp", blank=True, aliases=_TIME, zone=zone),
         _optional("date", aliases=("日付", "年月日")),
-        _optional("lon", "number", aliases=("longitude", "lng", "long", "経度"), unit="deg"),
-        _optional("lat", "number", aliases=("latitude", "緯度"), unit="deg"),
-        _optional("x", "number", unit="m"),
-        _optional("y", "number", unit="m"),
+        *POSITION,
         _optional("type", aliases=("vehicle_type", "車種")),
     )
 
@@ -107,7 +105,7 @@ def _fixes(path: Path, table: pd.DataFrame, zone: tzinfo | None, *, degrees: boo
 
 
 def _drop_strays(fixes: Fixes) -> None:
-    """Keep the fullest span of time that a run can hold."""
+    """Keep the fixes of one span as long as a run may be, chosen to hold the most."""
     times = np.sort(fixes.time)
     held = np.searchsorted(times, times + limits.SECONDS, side="right") - np.arange(len(times))
     first, days = times[held.argmax()], limits.SECONDS / 86_400

@@ -1,4 +1,4 @@
-"""Hold netconvert's first network against the map, and say what must be put right.
+"""Compare netconvert's first network with the map, and list the corrections that it needs.
 
 netconvert forgets a turn restriction when it joins junctions, and reads none that runs via a way.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
+from bridge.city.geometry import parse_shape
 from bridge.city.osm.extract import Extract
 from bridge.city.osm.restrictions import Restriction
 from bridge.city.osm.roads import LeftOut
@@ -26,6 +27,7 @@ class _Edge(NamedTuple):
     junction: str
     """Where it ends."""
     roads: list[int]
+    """The ids of the extract's roads that it was made from."""
     first: complex
     last: complex
     """The directions in which it sets out and arrives."""
@@ -66,7 +68,7 @@ class Draft:
                 names = (p.attrib["value"] for p in element.iterfind("lane/param[@key='origId']"))
                 roads = [int(road) for road in set(" ".join(names).split())]
                 shape = element.findall("lane")[0].attrib["shape"]
-                line = [complex(*map(float, point.split(",")[:2])) for point in shape.split()]
+                line = (parse_shape(shape) @ (1, 1j)).tolist()
                 headings = line[1] - line[0], line[-1] - line[-2]
                 self._edges[values["id"]] = _Edge(values["to"], roads, *headings)
         elif values["type"] != "internal":
@@ -123,7 +125,7 @@ class Draft:
                     yield turn
 
     def _turning_round(self) -> Iterator[_Turn]:
-        """Yield the U-turns at the map's signals where each direction has one way on."""
+        """Yield the U-turns at signals in mid-block, where no car has a choice of road."""
         for name in self._signalised if self._extract.signals else ():
             onward = {turn for turn in self._turns[name] if self._angle(*turn) < _TURNING_ROUND}
             origins, targets = ({turn[end] for turn in onward} for end in (0, 1))

@@ -1,8 +1,8 @@
 """How often the samples are wrong about journeys that they were not drawn from.
 
-Fresh samples of the same history share its faults with the plan: they take its queues to come
-again. So the history is cross-validated. Were the samples right, a held-out journey would be one
-more of them, and would lie within the range of ``n`` with the probability ``(n - 1) / (n + 1)``.
+Fresh samples cannot test a plan fairly, since both assume that the history's queues will recur.
+So the history is cross-validated. If the samples had the true distribution, a held-out journey
+would lie between the earliest and the latest of ``n`` with the probability ``(n - 1) / (n + 1)``.
 """
 
 from dataclasses import replace
@@ -33,9 +33,9 @@ def foreseen_share(sampler: TrajectorySampler) -> float | None:
             rows = np.arange(first, last_rows[np.searchsorted(last_rows, first)] + 1)
             trip, real = _as_trip(sampler, rows), history.exit[rows[:-1]]
             times = blind.times(trip, trip.edge_ends[:-1], count, "backtest")
-            # A record is rounded up to a whole step.
+            # SUMO rounds the time of an exit up to a whole step.
             inside = (times.min(axis=1) <= real) & (real <= np.ceil(times.max(axis=1)))
-            # Plans deliver early where they can, so each doubling of the way counts the same.
+            # Most deliveries are planned early in a trip, so the k-th edge has the weight 1 / k.
             within.append(np.average(inside, weights=1 / np.arange(1, len(rows))))
     return min(float(np.mean(within)) * (count + 1) / (count - 1), 1.0)
 
@@ -43,8 +43,8 @@ def foreseen_share(sampler: TrajectorySampler) -> float | None:
 def _folds(history: History, departures: Ints, count: int) -> Ints:
     """Return each traversal's fold: by day or, if there is only one, by when its journey began.
 
-    Vehicles that depart together meet the same queues, and would give each other away. So each
-    fold has runs of departures, as many as there are folds.
+    Vehicles that depart together meet the same queues, so they must be held out together. A single
+    day is cut into ``count ** 2`` blocks of departures, which are dealt to the folds in turn.
     """
     if len(np.unique(history.day[departures])) > 1:
         return history.day % count

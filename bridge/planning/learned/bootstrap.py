@@ -2,7 +2,7 @@
 
 A sample drives as a lone vehicle would, and takes on each edge the residual of a *donor*: an
 earlier vehicle that came by at about the same time and second of the cycle, about as fast. It keeps
-to one donor while they stay together, since queues come in rows.
+to one donor while they stay together, since delays on successive edges are correlated.
 """
 
 import math
@@ -109,7 +109,7 @@ def sample_times(
             else:
                 residual, wanted = donors[donor, RESIDUAL], wanted / donors[donor, SLOWDOWN]
                 replayed[sample] = int(donors[donor, SUCCESSOR])
-                if math.isnan(donors[donor, SPEED_FACTOR]):  # A mean holds every delay.
+                if math.isnan(donors[donor, SPEED_FACTOR]):  # A mean includes the red already.
                     timing, speed = UNTIMED, wanted
 
             for place in range(ahead, passed):
@@ -119,7 +119,7 @@ def sample_times(
             arrival = now + running
             clocks[sample] = left = exit_time(arrival, max(residual, -running), timing)
             speeds[sample] = exit_speed(speed, arrival, left, timing, driving)
-            # Time is lost in a queue before the line, and gained all along the edge.
+            # A delay is spread over the queue before the stop line, a gain over the whole edge.
             queue = max(residual, 1.0) * parameters.queue_speed if left > arrival else np.inf
             for place in range(ahead, passed):
                 share = 1 - (end - places[place]) / (min(queue, end - begin) + 1e-9)
@@ -137,7 +137,7 @@ def _match(
     chance: float,
     parameters: LearnedParameters,
 ) -> int:
-    """Return the donor so far if it is still like the query, or else the likest of a few."""
+    """Return the same donor if it still resembles the query, or else the nearest of a few."""
     first, stop = group
     if first <= replayed < stop:
         like = donors[replayed, NEXT_EDGE], donors[replayed, PHASE], donors[replayed, SPEED_FACTOR]
@@ -151,7 +151,7 @@ def _match(
     low = max(min(low - size // 2, stop - size), first)
     best, least = _NO_DONOR, np.inf
     for _ in range(min(int(math.sqrt(size)), parameters.candidates)):
-        # One random number has digits enough for every draw.
+        # Each draw takes the next digit of ``chance``, in base ``size``.
         digit = int(chance * size)
         chance, one = chance * size - digit, low + digit
         like = donors[one, NEXT_EDGE], donors[one, PHASE], donors[one, SPEED_FACTOR]
@@ -163,7 +163,7 @@ def _match(
 
 @subroutine
 def _distance(donor: tuple[float, float, float], query: _Query) -> float:
-    """Return how unlike a query a donor is: in turn, share of the cycle and speed factor."""
+    """Add up the differences in next edge (0 or 1), share of the cycle and speed factor."""
     apart, faster = abs(donor[1] - query.phase), abs(donor[2] - query.speed_factor)
     distance = 1.0 if donor[0] != query.next_edge else 0.0
     distance += 0.0 if math.isnan(apart) else min(apart, 1 - apart)

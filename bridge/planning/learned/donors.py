@@ -1,4 +1,4 @@
-"""The residuals of a history, indexed for finding those of like traversals."""
+"""The residuals of a history, indexed for finding those of similar traversals."""
 
 from dataclasses import dataclass, replace
 from typing import Self

@@ -20,7 +20,7 @@ Timing = tuple[float, float, float]
 
 
 class Driving(NamedTuple):
-    """What is fitted to a history. One with no journeys keeps these values."""
+    """The parameters that are fitted to a history. The defaults stay if it has no journeys."""
 
     acceleration: float = 2.6
     """In m/s²."""
@@ -38,9 +38,9 @@ class Residuals(NamedTuple):
     phase: Floats
     """The share of the cycle, from the start of red, at which a lone vehicle would have come."""
     seconds: Floats
-    """Of green if it was later than that; negative if it was earlier."""
+    """The seconds of green by which it left after a lone vehicle; negative if it left before."""
     slowdown: Floats
-    """How many times slower than a lone vehicle it was at best, as a bus or a bicycle is."""
+    """How many times slower than a lone vehicle it was on its best edge; over 1 for a bus, say."""
 
 
 @subroutine
@@ -77,7 +77,7 @@ def exit_time(arrival: float, residual: float, timing: Timing) -> float:
 
 @subroutine
 def exit_speed(speed: float, arrival: float, left: float, timing: Timing, how: Driving) -> float:
-    """Return the speed at the line: less for a delay, but what it has gained since the green."""
+    """Return the speed at the line: cut by a delay, but not below that gained since the green."""
     green_for = phase_at(left, timing) * timing[0] - timing[2] if timing[2] else 0.0
     slowed = speed * math.exp(min(arrival - left, 0.0) / how.halting)
     return max(slowed, min(speed, how.acceleration * green_for))
@@ -113,7 +113,7 @@ def fit_driving(history: History, limit: Floats, timings: Floats) -> tuple[Drivi
         return out
 
     def loss(how: Driving) -> float:
-        """Cauchy's, to which a queue is an outlier. A few thousand traversals are enough."""
+        """Return the Cauchy loss, in which queues count little, of the first traversals."""
         rows = is_whole[:10_000]
         return float(np.log1p(retrace(how, np.ones(len(rows)))[1, rows] ** 2).sum())
 

@@ -14,9 +14,9 @@ class LearnedParameters(PriorParameters):
 
     # Choosing the donor of a residual.
     prior_weight: Positive = 4.0
-    """The pool of like edges counts as so many traversals of each edge."""
+    """An edge with n traversals takes a donor from similar edges with the chance w / (n + w)."""
     neighbours: Annotated[int, Field(ge=1, le=1000)] = 120
-    """The donor is among so many that are nearest in time."""
+    """The donor is one of so many traversals that began nearest in time."""
     candidates: Annotated[int, Field(ge=1, le=4)] = 3
     """At most so many of those are drawn, and the one that is most like the sample is taken."""
     replay_distance: NonNegative = 0.2
@@ -25,7 +25,7 @@ class LearnedParameters(PriorParameters):
     """Metres of queue for each second of a residual."""
 
     noise_seconds: NonNegative = 1.5
-    """The deviation of the error in the time at a place, as the history has only edges' ends."""
+    """The standard deviation of noise added to each time, as the history has only edges' ends."""
 
     # Scheduling, and the forecast.
     search: SaaParameters = SaaParameters()
@@ -34,7 +34,7 @@ class LearnedParameters(PriorParameters):
     folds: Annotated[int, Field(ge=2)] = 5
     """The history is cut into at most so many parts, and each is predicted from the others."""
     test_journeys: Range[Count] = (20, 500)
-    """With fewer journeys than the first the forecast is not tested; the second are enough."""
+    """The fewest journeys with which the forecast is tested, and the most that are used."""
     warning_gap: Probability = 0.03
     """The user is warned if more than this share of them could not have been foreseen."""
 
