@@ -1,103 +1,117 @@
-"""Shares the capacity of one RSU among its events, by prioritised planning."""
+"""Prioritised planning: each pair in turn takes its best slots, of those that its RSU has left."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 from scheduler.slots import Flags, Floats, Ints
 from scheduler.stochastic.subproblem import (
     RewardedWindows,
     cumulative_slots,
     is_covered,
-    slice_windows,
-    solve_pair,
+    max_cover,
+    max_hit,
 )
+from scheduler.stochastic.windows import PairIndex, Slots
+
+_DEFERRAL = 1e-6
+"""Each slot seems cheaper than the one before by this share. Of equal plans the latest then wins,
+which leaves the most time to learn."""
 
 
-class RsuDemand(NamedTuple):
-    """The windows that each pair of one RSU may earn a reward from."""
+class Horizon(NamedTuple):
+    """The windows of the next minutes, and the plan for them as it stands."""
 
-    windows: RewardedWindows
-    offsets: Ints
-    """The RSU's pair ``k`` has the windows from ``offsets[k]`` to ``offsets[k + 1]``."""
-    slot_cost: float
-
-
-class AllocationRules(NamedTuple):
-    """What is the same at every RSU. The last two are `RecedingHorizonParameters`."""
-
+    pairs: PairIndex
+    first_pass: Ints
+    """By pass: the first pass of its subscription."""
+    start: Slots
+    end: Slots
     whole: bool
+    sample_reward: Floats
+    """For one sample, by pass. It is earned unless an earlier pass delivers the sample."""
+    slot_cost: Floats
     committed_slots: int
     """So many of the first slots cannot be changed."""
-    promotions: int
-    continuation_weight: float
+    on_air: Flags
+    """By pair and slot."""
+    covered: Flags
+    """By pass and sample."""
 
 
-@kernel
-def allocate(demand: RsuDemand, capacity: int, rules: AllocationRules, on_air: Flags) -> None:
-    """Fill in ``on_air``, by pair and slot.
+def allocate(horizon: Horizon, order: Ints, capacity: Ints, continuation_weight: float) -> Floats:
+    """Plan some RSUs anew, given all of their pairs in order of priority.
 
-    If the pairs' own optima do not fit together, those with the greatest surplus choose first.
-    Then the pairs that lost most are tried at the front, and stay there if the total rises.
+    Returns:
+        The *surplus* of each pair in ``order``: its rewards less its costs, with a weight on the
+        rewards of windows that have begun.
     """
-    order, spare = np.arange(len(on_air)), np.empty(on_air.shape[1], np.int64)
-    unconstrained = _plan_in_order(demand, order, len(on_air), rules, on_air, spare)
-    if len(on_air) - spare.min() <= capacity:
-        return
-    order = np.argsort(-unconstrained)
-    surplus = _plan_in_order(demand, order, capacity, rules, on_air, spare)
-    trial = on_air.copy()
-    for _ in range(rules.promotions):
-        loser = np.argmax(unconstrained - surplus)
-        if unconstrained[loser] <= surplus[loser]:
-            break
-        unconstrained[loser] = 0.0  # So that it is not tried twice.
-        trial_order = order.copy()
-        for place in range(np.argmax(order == loser)):
-            trial_order[place + 1] = order[place]
-        trial_order[0] = loser
-        trial_surplus = _plan_in_order(demand, trial_order, capacity, rules, trial, spare)
-        if trial_surplus.sum() > surplus.sum():
-            surplus, order = trial_surplus, trial_order
-            for pair in order:
-                for slot in range(on_air.shape[1]):
-                    on_air[pair, slot] = trial[pair, slot]
+    slots = horizon.on_air.shape[1]
+    size = np.diff(horizon.pairs.offsets).max(initial=0) * horizon.end.shape[1]
+    buffer = RewardedWindows(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
+    spare, surplus = np.repeat(capacity[:, None], slots, axis=1), np.zeros(len(order))
+    horizon.on_air[order, horizon.committed_slots :] = False
+    _plan_in_order(horizon, order, spare, float(continuation_weight), buffer, surplus)
+    return surplus
 
 
 @kernel
 def _plan_in_order(
-    demand: RsuDemand,
+    horizon: Horizon,
     order: Ints,
-    capacity: int,
-    rules: AllocationRules,
-    on_air: Flags,
     spare: Ints,
-) -> Floats:
-    """Let each pair take its best of the capacity left. Return each one's rewards less costs."""
-    on_air[:, rules.committed_slots :] = False
-    spare[:] = capacity
-    surplus = np.zeros(len(on_air))
-    for pair in order:
-        if demand.offsets[pair] == demand.offsets[pair + 1]:
-            continue
-        windows = slice_windows(demand.windows, demand.offsets[pair], demand.offsets[pair + 1])
-        chosen = on_air[pair, : windows.end.max()]
-        price = np.full(len(chosen), np.inf)
-        for slot in range(len(chosen)):
-            if chosen[slot]:
-                price[slot] = 0.0
-            elif slot >= rules.committed_slots and spare[slot] > 0:
-                price[slot] = demand.slot_cost
-        solve_pair(windows, price, chosen, rules.whole)
+    continuation_weight: float,
+    buffer: RewardedWindows,
+    surplus: Floats,
+) -> None:
+    """It is one kernel, as Numba optimises `max_cover` anew at each level of calls above it."""
+    pairs, first_pass, starts, ends, whole, reward, slot_cost, decided, plans, covered = horizon
+    start, end, gain = buffer
+    price = np.empty(plans.shape[1])
+    for place in range(len(order)):
+        pair = order[place]
+        rsu, on_air, count, slots = pairs.rsu[pair], plans[pair], 0, 0
+        rows = pairs.passes[pairs.offsets[pair] : pairs.offsets[pair + 1]]
+        _mark_covered(rows, starts, ends, whole, on_air, covered)
+        for row in rows:
+            for sample in range(starts.shape[1]):
+                wanted = starts[row, sample] < ends[row, sample]
+                for earlier in range(first_pass[row], row + 1):
+                    wanted &= not covered[earlier, sample]
+                if wanted:
+                    start[count], end[count] = starts[row, sample], ends[row, sample]
+                    gain[count], slots = reward[row], max(slots, end[count])
+                    count += 1
 
-        for slot in range(rules.committed_slots, len(chosen)):
-            spare[slot] -= chosen[slot]
-            surplus[pair] -= demand.slot_cost * chosen[slot]
-        cumulative = cumulative_slots(chosen)
-        for window in range(len(windows.reward)):
-            start, end = windows.start[window], windows.end[window]
-            if is_covered(cumulative[end] - cumulative[start], end - start, rules.whole):
-                weight = rules.continuation_weight if start < rules.committed_slots else 1.0
-                surplus[pair] += windows.reward[window] * weight
-    return surplus
+        for slot in range(slots):
+            is_open, cost = slot >= decided and spare[rsu, slot] > 0, slot_cost[rsu]
+            price[slot] = (
+                0.0 if on_air[slot] else cost * (1 - _DEFERRAL * slot) if is_open else np.inf
+            )
+        windows = RewardedWindows(start[:count], end[:count], gain[:count])
+        if whole:
+            max_cover(windows, price[:slots], on_air[:slots])
+        else:
+            max_hit(windows, price[:slots], on_air[:slots])
+
+        for slot in range(decided, slots):
+            spare[rsu, slot] -= on_air[slot]
+            surplus[place] -= slot_cost[rsu] * on_air[slot]
+        aired = _mark_covered(rows, starts, ends, whole, on_air, covered)
+        for one in range(count):
+            if is_covered(aired[end[one]] - aired[start[one]], end[one] - start[one], whole):
+                surplus[place] += gain[one] * (continuation_weight if start[one] < decided else 1.0)
+
+
+@subroutine
+def _mark_covered(
+    rows: Ints, starts: Slots, ends: Slots, whole: bool, on_air: Flags, covered: Flags
+) -> Ints:
+    """Note which samples of a pair's passes it covers. Return its `cumulative_slots`."""
+    aired = cumulative_slots(on_air)
+    for row in rows:
+        for sample in range(starts.shape[1]):
+            start, end = starts[row, sample], ends[row, sample]
+            covered[row, sample] = is_covered(aired[end] - aired[start], end - start, whole)
+    return aired

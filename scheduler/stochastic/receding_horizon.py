@@ -5,32 +5,12 @@ comes later. So a sample earns it unless an *earlier* pass delivers that sample,
 for the passes after. The RSUs are planned one at a time, in the order in which vehicles come.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-import pandas as pd
 
-from scheduler.jit import kernel
 from scheduler.slots import Flags, Floats, Ints
-from scheduler.stochastic.allocation import AllocationRules, RsuDemand, allocate
+from scheduler.stochastic.allocation import Horizon, allocate
 from scheduler.stochastic.parameters import RecedingHorizonParameters
-from scheduler.stochastic.subproblem import cumulative_slots, empty_windows, is_covered
-from scheduler.stochastic.windows import PairIndex, RsuResources, SampledWindows, Slots, passes_of
-
-
-class _HorizonState(NamedTuple):
-    pairs: PairIndex
-    rsu_offsets: Ints
-    """RSU ``u`` has the pairs from ``rsu_offsets[u]`` to ``rsu_offsets[u + 1]``."""
-    subscription: Ints
-    start: Slots
-    end: Slots
-    sample_reward: Floats
-    """For one sample, by pass."""
-    on_air: Flags
-    """By pair and slot."""
-    covered: Flags
-    """By pass and sample."""
+from scheduler.stochastic.windows import RsuResources, SampledWindows
 
 
 def next_slot(
@@ -52,70 +32,40 @@ def next_slot(
     pairs, decided = windows.pairs(), committed.shape[2]
     on_air = np.zeros((len(pairs.rsu), max(windows.end.max(initial=0), decided + 1)), bool)
     on_air[:, :decided] = committed[pairs.rsu, pairs.event]
-    state = _HorizonState(
+    is_first = np.diff(windows.subscription, prepend=-1) != 0
+    horizon = Horizon(
         pairs=pairs,
-        rsu_offsets=np.searchsorted(pairs.rsu, np.arange(len(resources.capacity) + 1)),
-        subscription=windows.subscription,
+        first_pass=np.flatnonzero(is_first)[is_first.cumsum() - 1],
         start=windows.start,
         end=windows.end,
+        whole=windows.whole,
         sample_reward=rewards / windows.sample_count,
+        slot_cost=resources.slot_cost,
+        committed_slots=decided,
         on_air=on_air,
         covered=np.zeros(windows.end.shape, bool),
     )
-    rules = AllocationRules(
-        whole=windows.whole,
-        committed_slots=decided,
-        promotions=parameters.promotions,
-        continuation_weight=float(parameters.continuation_weight),
-    )
-    order = pd.unique(windows.rsu[np.argsort(windows.start.mean(axis=1), kind="stable")])
-    _sweep_rsus(state, np.tile(order, parameters.sweeps), resources, rules)
+    first_arrival = np.full(len(resources.capacity), np.inf)
+    np.minimum.at(first_arrival, windows.rsu, windows.start.mean(axis=1))
+
+    def plan(rsus: Flags, priority: Floats, capacity: Ints) -> Floats:
+        order = np.lexsort((-priority, pairs.rsu, first_arrival[pairs.rsu]))
+        order, surplus = order[rsus[pairs.rsu[order]]], np.zeros(len(priority))
+        surplus[order] = allocate(horizon, order, capacity, parameters.continuation_weight)
+        return surplus
+
+    every, capacity = np.ones(len(first_arrival), bool), resources.capacity
+    priority = plan(every, np.zeros(len(on_air)), np.full(len(every), len(on_air)))
+    loss = priority - (surplus := plan(every, priority, capacity))
+    if parameters.promotions:
+        pair, slot = np.nonzero(on_air[:, decided:])
+        load = np.bincount(
+            pairs.rsu[pair] * on_air.shape[1] + slot, minlength=len(every) * on_air.shape[1]
+        )
+        worst = np.zeros(len(every))
+        np.maximum.at(worst, pairs.rsu, loss)
+        tried = (worst > 0) & (load.reshape(len(every), -1).max(axis=1) >= capacity)
+        promoted = np.where(loss == worst[pairs.rsu], np.inf, priority)
+        gain = np.bincount(pairs.rsu, plan(tried, promoted, capacity) - surplus, len(every))
+        plan(tried & (gain <= 0), priority, capacity)
     return pairs.rsu[on_air[:, decided]], pairs.event[on_air[:, decided]]
-
-
-@kernel
-def _sweep_rsus(
-    state: _HorizonState, order: Ints, resources: RsuResources, rules: AllocationRules
-) -> None:
-    """Plan some RSUs anew, one after another."""
-    buffer = empty_windows(state.start.size)
-    for rsu in order:
-        low, high = state.rsu_offsets[rsu], state.rsu_offsets[rsu + 1]
-        offsets = np.zeros(high - low + 1, np.int64)
-        demand = RsuDemand(buffer, offsets, resources.slot_cost[rsu])
-        state.on_air[low:high, rules.committed_slots :] = False
-        for pair in range(low, high):
-            _mark_covered(state, pair, rules.whole)
-            _add_demand(state, pair, demand, pair - low)
-        allocate(demand, resources.capacity[rsu], rules, state.on_air[low:high])
-        for pair in range(low, high):
-            _mark_covered(state, pair, rules.whole)
-
-
-@kernel
-def _mark_covered(state: _HorizonState, pair: int, whole: bool) -> None:
-    cumulative = cumulative_slots(state.on_air[pair])
-    for row in passes_of(state.pairs, pair):
-        for sample in range(state.start.shape[1]):
-            start, end = state.start[row, sample], state.end[row, sample]
-            slots_on_air = cumulative[end] - cumulative[start]
-            state.covered[row, sample] = is_covered(slots_on_air, end - start, whole)
-
-
-@kernel
-def _add_demand(state: _HorizonState, pair: int, demand: RsuDemand, place: int) -> None:
-    """Add a pair's windows at its place in the demand, but for samples delivered by then."""
-    count, out = demand.offsets[place], demand.windows
-    for row in passes_of(state.pairs, pair):
-        first_pass = row
-        while first_pass and state.subscription[first_pass - 1] == state.subscription[row]:
-            first_pass -= 1
-        for sample in range(state.start.shape[1]):
-            wanted = state.start[row, sample] < state.end[row, sample]
-            for earlier in range(first_pass, row + 1):
-                wanted &= not state.covered[earlier, sample]
-            if wanted:
-                out.start[count], out.end[count] = state.start[row, sample], state.end[row, sample]
-                out.reward[count] = state.sample_reward[row]
-                count += 1
-    demand.offsets[place + 1] = count

@@ -1,5 +1,7 @@
 """The slots that `live` has committed to, in the forms that its array code reads."""
 
+import math
+
 import numpy as np
 
 from bridge.arrays import Flags, Floats, Ints
@@ -37,7 +39,16 @@ class IndexedSlots(CommittedSlots):
                 on_air[(*self._by_slot[later], later - slot)] = True
         return on_air
 
+    def rsus_on_air_before(self, now: float) -> set[int]:
+        """Return the RSUs that have anything on air just before some second."""
+        pairs = self._by_slot.get(math.ceil(now / self._context.slot - 1e-9) - 1)
+        return set(pairs[0].tolist()) if pairs else set()
+
+    def latest(self, rsus: Ints, events: Ints) -> Floats:
+        """Return a row of starts and one of ends, in seconds, of some pairs' latest broadcasts."""
+        return self._latest[:, rsus, events] * float(self._context.slot)
+
     def on_air_from(self, rsus: Ints, events: Ints, until: Floats) -> Floats:
         """Return the earliest second from which each event can be on air without a break."""
-        start, end = self._latest[:, rsus, events] * self._context.slot
+        start, end = self.latest(rsus, events)
         return np.where(end >= np.minimum(until, self.earliest), start, self.earliest)

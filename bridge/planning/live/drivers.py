@@ -36,7 +36,7 @@ class Drivers:
         acceleration = np.exp(rng.uniform(low, high, count))
         particles, rolling = np.column_stack([pace, acceleration, pace]), rng.random(count) < 0.5
 
-        choice = rng.integers(self._timed.size + parameters.prior_drivers, size=count)
+        choice = rng.integers(self._timed.size + 1, size=count)  # The prior counts as one driver.
         learned = np.flatnonzero(choice < self._timed.size)
         earlier = self._timed["vehicle"][choice[learned]], learned
         particles[learned] = self.particles[earlier]
@@ -48,17 +48,21 @@ class Drivers:
         """Weigh the particles of distinct vehicles, and return the ancestor of each new one.
 
         The resampling is systematic. Copies are then moved apart by a kernel that keeps their mean
-        and variance, and all drift a little, since a driver may change.
+        and variance.
         """
         rng, parameters, rows = self._rng, self._parameters, vehicles[:, None]
         cumulative = likelihood.cumsum(axis=1)
         quantiles = (self._strata + rng.random(rows.shape)) / parameters.particles
-        ancestors = (cumulative[:, None] < (quantiles * cumulative[:, -1:])[..., None]).sum(axis=2)
+        place = np.arange(len(rows))[:, None]  # It puts all the vehicles on one ascending axis.
+        found = np.searchsorted(
+            (place + cumulative / cumulative[:, -1:]).ravel(), place + quantiles
+        )
+        ancestors = np.maximum(found - place * parameters.particles, 0)
         particles = self.particles[rows, ancestors]
 
         traits, width = np.log(particles[..., :SPEED]), parameters.kernel_width
         mean = traits.mean(axis=1, keepdims=True)
-        sd = np.hypot(width * traits.std(axis=1, keepdims=True), parameters.drift)
+        sd = width * traits.std(axis=1, keepdims=True)
         traits = mean + np.sqrt(1 - width**2) * (traits - mean)
         particles[..., :SPEED] = np.exp(traits + sd * rng.standard_normal(traits.shape))
         self.particles[vehicles] = particles

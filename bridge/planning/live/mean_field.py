@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.planning.live.parameters import CostToGoParameters
-from scheduler.jit import kernel
+from bridge.planning.live.parameters import MeanFieldParameters
+from scheduler.jit import kernel, subroutine
 
 _RAMP = 1.5
 """The normal distribution function is replaced by a line from 0 to 1 over ± so many deviations."""
@@ -35,8 +35,6 @@ class Attempts(NamedTuple):
     end_sd: Floats
     padding: Floats
     """That padding, at both ends together."""
-    duty_cycle: Floats
-    """The share of the time from start to end that must be on air."""
     feasibility: Floats
     """The probability that the pass happens, and that it is not too late to serve it."""
     stranding: Floats
@@ -54,8 +52,6 @@ class CostModel(NamedTuple):
     rsu_of_pair: Ints
     steps: int
     """So far ahead do vehicles bear on each other."""
-    reference_cost: float
-    """Of a typical broadcast for one vehicle."""
 
 
 class _MeanField(NamedTuple):
@@ -70,7 +66,7 @@ class _MeanField(NamedTuple):
 
 @kernel
 def iterate_mean_field(
-    attempts: Attempts, costs: CostModel, usage: Floats, parameters: CostToGoParameters
+    attempts: Attempts, costs: CostModel, usage: Floats, parameters: MeanFieldParameters
 ) -> tuple[Floats, float]:
     """Update ``usage`` once. Return the cost-to-go after each pass, and the expected misses."""
     field, count = _build_field(attempts, costs, usage), len(usage)
@@ -85,15 +81,14 @@ def iterate_mean_field(
             value += attempts.stranding[row] * (miss_penalty - value)
             cost_to_go[row] = value
             cost = _attempt_cost(attempts, costs, field, row, usage[row], value, parameters)
-            scale = parameters.logit_scale_fixed * costs.reference_cost
-            scale += parameters.logit_scale_relative * cost
+            scale = parameters.logit_scale * cost + 1e-9
             advantage = (value - cost) / scale
             served[row] = available[row] / (1 + np.exp(-advantage))
             value -= available[row] * min(scale * np.logaddexp(0.0, advantage), value)
 
         waiting, stranded = 1.0, 0.0
         for row in range(first, last + 1):
-            change = parameters.relaxation * (waiting * served[row] - usage[row])
+            change = waiting * served[row] - usage[row]
             usage[row] += change
             _add_usage(field, attempts.pair[row], row, change)
             waiting *= 1 - served[row]
@@ -103,12 +98,12 @@ def iterate_mean_field(
     return cost_to_go, misses
 
 
-@kernel
+@subroutine
 def _ramp(deviations: float) -> float:
     return min(max(0.5 + deviations / (2 * _RAMP), 0.0), 1.0)
 
 
-@kernel
+@subroutine
 def _build_field(attempts: Attempts, costs: CostModel, usage: Floats) -> _MeanField:
     first_step, offsets = np.empty(len(usage), np.int64), np.zeros(len(usage) + 1, np.int64)
     for row in range(len(usage)):
@@ -128,21 +123,21 @@ def _build_field(attempts: Attempts, costs: CostModel, usage: Floats) -> _MeanFi
     return field
 
 
-@kernel
+@subroutine
 def _add_usage(field: _MeanField, pair: int, row: int, usage: float) -> None:
     for place in range(field.offsets[row + 1] - field.offsets[row]):
         need = field.need[field.offsets[row] + place]
         field.demand[pair, field.first_step[row] + place] += usage * need
 
 
-@kernel
+@subroutine
 def _on_air_probability(demand: float, gain: float) -> float:
     return float(gain * demand / np.sqrt(1 + (gain * demand) ** 2))
 
 
-@kernel
+@subroutine
 def _blocking(
-    attempts: Attempts, costs: CostModel, field: _MeanField, parameters: CostToGoParameters
+    attempts: Attempts, costs: CostModel, field: _MeanField, parameters: MeanFieldParameters
 ) -> Floats:
     """Return the probability that other events fill the RSU at some time that each pass needs."""
     load, gain = np.zeros((len(costs.capacity), costs.steps)), parameters.on_air_gain
@@ -157,13 +152,13 @@ def _blocking(
         for place in range(field.offsets[row + 1] - field.offsets[row]):
             step, need = field.first_step[row] + place, field.need[field.offsets[row] + place]
             own = _on_air_probability(field.demand[attempts.pair[row], step], gain)
-            excess = (load[rsu, step] - own) * attempts.duty_cycle[row] + 0.5 - costs.capacity[rsu]
+            excess = load[rsu, step] - own + 0.5 - costs.capacity[rsu]
             full = _ramp(excess / parameters.load_sd)
             blocking[row] = max(blocking[row], parameters.max_blocking * need * full)
     return blocking
 
 
-@kernel
+@subroutine
 def _attempt_cost(
     attempts: Attempts,
     costs: CostModel,
@@ -171,22 +166,20 @@ def _attempt_cost(
     row: int,
     usage: float,
     failure_cost: float,
-    parameters: CostToGoParameters,
+    parameters: MeanFieldParameters,
 ) -> float:
     """Return a pass's share of its broadcast, plus the further padding that is worth its cost."""
     steps, paid, share = 1e-9, 0.0, 1.0
     for place in range(field.offsets[row + 1] - field.offsets[row]):
         step, need = field.first_step[row] + place, field.need[field.offsets[row] + place]
         others = max(field.demand[attempts.pair[row], step] - usage * need, 0.0)
-        share = 1 / (
-            1 + others * (parameters.sharing_linear + others * parameters.sharing_quadratic)
-        )
+        share = 1 / (1 + parameters.sharing * others**2)
         steps, paid = steps + need, paid + need * share
     beyond = max(attempts.end[row] - max(attempts.start[row], 0.0) - steps, 0.0)
     steps, paid = steps + beyond, paid + beyond * share
 
     step_cost = costs.step_cost[attempts.rsu[row]]
     padding_cost = step_cost * attempts.padding[row] + 1e-9
-    deviations = parameters.padding_scale * np.sqrt(2 * np.log1p(2 * failure_cost / padding_cost))
+    deviations = np.sqrt(2 * np.log1p(2 * failure_cost / padding_cost))
     further = max(deviations - 1, 0.0) * padding_cost * np.sqrt(paid / steps)
-    return float(step_cost * paid * attempts.duty_cycle[row] + further)
+    return float(step_cost * paid + further)

@@ -9,7 +9,7 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.planning.learned.timetable import UNTIMED, Timetable
 from bridge.traffic.trips import Trip
-from scheduler.jit import kernel
+from scheduler.jit import subroutine
 
 METRES, LIMIT, CYCLE, RED_FROM, RED_FOR, DWELL, UNTIL = range(7)
 """The columns of a *stretch*: a piece of road with one speed limit, and what stands at its end."""
@@ -40,7 +40,7 @@ def stretches_of(trip: Trip, boundaries: Floats, timetable: Timetable) -> tuple[
     return stretches, np.flatnonzero(order < first_stop) + 1
 
 
-@kernel
+@subroutine
 def drive(
     stretches: Floats, time: float, driver: tuple[float, float, float], slip: float
 ) -> tuple[float, float]:

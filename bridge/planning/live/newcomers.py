@@ -12,12 +12,16 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.planning.live.candidates import CandidatePasses
+from bridge.planning.live.segments import NONE
 from bridge.planning.planner import PlanningContext
+from bridge.traffic.incidents.places import places_of
 
 
 class _Arrival(NamedTuple):
     time: float
     rsu: int
+    event: int
+    """`NONE` if it has no place, so that the next subscriber may as well want any other."""
     enter: float
     """Seconds after ``time``."""
     leave: float
@@ -40,19 +44,22 @@ class Newcomers:
     def __init__(self, context: PlanningContext, memory: float, horizon: float) -> None:
         self._rule, self._memory, self._horizon = context.rule, memory, horizon
         self._arrivals: deque[_Arrival] = deque()
+        self._has_place = context.events["event"].isin(list(places_of(context.events))).to_numpy()
         self._seen = 0
         self._began = np.inf
 
     def note(self, passes: CandidatePasses, now: float, earliest: float) -> None:
         """Look at the subscriptions that are new, given the first second that can be ordered."""
-        new = passes.select(passes.subscription >= self._seen)
+        is_new = (passes.subscription >= self._seen) & passes.from_departure
+        new = passes.select(is_new & (passes.enter <= passes.valid_until) & ~passes.late)
         self._seen = max(self._seen, int(passes.subscription.max(initial=-1)) + 1)
         self._began = min(self._began, now)
         deadline = new.enter if self._rule.whole_contact else new.leave
         last = np.diff(new.subscription, append=-1) != 0
         for row in np.flatnonzero(last & (deadline < earliest) & (new.valid_from <= now)):
             times = new.enter[row] - now, new.leave[row] - now
-            self._arrivals.append(_Arrival(now, new.rsu[row], *times))
+            event = new.event[row] if self._has_place[new.event[row]] else NONE
+            self._arrivals.append(_Arrival(now, new.rsu[row], event, *times))
 
     def any_expected(self, now: float) -> bool:
         """Forget what is too old, and say whether anything is left."""
@@ -62,18 +69,22 @@ class Newcomers:
 
     def expected(self, now: float, events: Ints, samples: int) -> ExpectedPasses:
         """Return the passes of those that may subscribe to ``events`` within the horizon."""
-        _, rsu, enter, leave = np.array(self._arrivals).reshape(-1, len(_Arrival._fields)).T
-        order = np.argsort(rsu, kind="stable")
-        rsus, first, counts = np.unique(rsu[order], return_index=True, return_counts=True)
-        place = np.repeat(np.arange(len(rsus)), len(events))
+        _, rsu, event, enter, leave = np.array(self._arrivals).reshape(-1, len(_Arrival._fields)).T
+        kind = rsu * (len(self._has_place) + 1) + event
+        order = np.argsort(kind, kind="stable")
+        _, first, counts = np.unique(kind[order], return_index=True, return_counts=True)
+        wanted = event[order[first]]
+        place, column = np.nonzero(
+            wanted[:, None] == np.where(self._has_place[events], events, NONE)
+        )
         replayed = order[first[place, None] + np.arange(samples) % counts[place, None]]
         issued = now + self._horizon * (np.arange(samples) + 0.5) / samples
         # One arrival is no rate: the count is of the intervals between them.
         rate = (counts - 1) / np.clip(now - self._began, self._horizon, self._memory)
         return ExpectedPasses(
-            rsu=rsus[place].astype(np.int64),
-            event=np.tile(events, len(rsus)),
+            rsu=rsu[order[first[place]]].astype(np.int64),
+            event=events[column],
             enter=issued + enter[replayed],
             leave=issued + leave[replayed],
-            subscriptions=rate[place] * self._horizon / max(len(events), 1),
+            subscriptions=rate[place] * self._horizon / np.bincount(place)[place],
         )

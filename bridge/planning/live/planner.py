@@ -12,7 +12,7 @@ from bridge.planning.learned.timetable import Timetable
 from bridge.planning.live.candidates import CandidatePasses
 from bridge.planning.live.committed import IndexedSlots
 from bridge.planning.live.cost_to_go import CostToGo
-from bridge.planning.live.newcomers import Newcomers
+from bridge.planning.live.newcomers import ExpectedPasses, Newcomers
 from bridge.planning.live.parameters import LiveParameters
 from bridge.planning.live.subscriptions import SubscriptionState
 from bridge.planning.live.tracking import TrafficEstimator
@@ -39,6 +39,8 @@ class LivePlanner:
     ) -> None:
         self._context, self._traffic = context, traffic
         self._margin, self._parameters = margin, parameters
+        self._samples = int(np.clip(parameters.samples * context.effort, 1, parameters.max_samples))
+        self._forecast = traffic.forecast(self._samples)
         self._rsus = RsuResources(context.capacity, context.slot_cost)
         self.committed = IndexedSlots(context, settings.lead)
         """What has been ordered so far."""
@@ -46,7 +48,6 @@ class LivePlanner:
         self._newcomers = Newcomers(context, parameters.newcomer_memory, parameters.horizon)
         self._cost_to_go = CostToGo(
             context,
-            self._subscriptions,
             self.committed,
             parameters.cost_to_go,
             margin=margin,
@@ -74,16 +75,18 @@ class LivePlanner:
         committed, parameters, context = self.committed, self._parameters, self._context
         ahead, candidates = self._subscriptions.candidates(now, committed.earliest - now)
         self._newcomers.note(ahead, now, committed.earliest)
-        rewards = self._cost_to_go.after(candidates) * candidates.probability
+        misses = self._subscriptions.count_misses(candidates)
+        rewards = self._cost_to_go.after(candidates, *misses) * candidates.probability
         near = candidates.earliest < committed.earliest + context.slot + parameters.horizon
         passes = candidates.select(near)
-        enter, leave = self._sample(passes, now)
 
         events, expires = self._subscriptions.valid_events(now)
-        coming = self._newcomers.expected(now, events, enter.shape[1])
-        # Each pair's newcomers are one more subscription, with one pass.
+        others = self._newcomers.expected(now, events, self._samples), self._strays(now)
+        coming = ExpectedPasses(*map(np.concatenate, zip(*others, strict=True)))
+        # Each of those passes stands for one more subscription.
         numbers = passes.subscription.max(initial=-1) + 1 + np.arange(len(coming.rsu))
         subscription = np.append(passes.subscription, numbers)
+        enter, leave = self._sample(passes, now)
         contacts = np.vstack([enter, coming.enter]), np.vstack([leave, coming.leave])
         validity = (
             np.append(passes.valid_from, np.zeros(len(numbers))),
@@ -105,22 +108,32 @@ class LivePlanner:
         on_air = committed.since(origin)
         committed.place(*next_slot(sampled, rewards, self._rsus, on_air, parameters.search))
 
+    def _strays(self, now: float) -> ExpectedPasses:
+        """A vehicle that has left its route cannot be foreseen, so it is served on sight."""
+        rsu, event = self._subscriptions.strays(now)
+        shape, until = (len(rsu), self._samples), self.committed.earliest + self._context.slot
+        return ExpectedPasses(
+            rsu, event, np.full(shape, now), np.full(shape, until), np.ones(len(rsu))
+        )
+
     def _sample(self, passes: CandidatePasses, now: float) -> tuple[Floats, Floats]:
         """Return when the passes begin and end in sampled trajectories of their vehicles."""
-        context, parameters = self._context, self._parameters
-        next_boundary = self._traffic.next_boundary[passes.vehicle]
         vehicles, which = np.unique(passes.vehicle, return_inverse=True)
-        counts = np.zeros(len(vehicles), np.int64)
-        np.maximum.at(counts, which, passes.leave_boundary - next_boundary + 1)
-        usual = np.clip(parameters.window_budget / max(len(which), 1), *parameters.samples)
-        samples = int(np.clip(usual * context.effort, 1, parameters.max_samples))
-        times = self._traffic.sample(vehicles, counts, now, samples)
-        offset = (np.cumsum(counts) - counts)[which] - next_boundary
-
-        leave = np.minimum(times[passes.leave_boundary + offset], now + parameters.max_lookahead)
-        enter = np.minimum(times[np.maximum(passes.enter_boundary + offset, 0)], leave)
-        in_range = passes.in_range
-        enter[in_range] = passes.enter[in_range, None] if context.rule.whole_contact else now
+        ends = np.zeros(len(vehicles), np.int64)
+        np.maximum.at(ends, which, passes.leave_boundary + 1)
+        times = self._forecast.update(vehicles, self._traffic.next_boundary[vehicles], ends, now)
+        leave = times.take(passes.leave_boundary, axis=0).clip(
+            max=now + self._parameters.max_lookahead
+        )
+        enter = np.minimum(times.take(passes.enter_boundary, axis=0), leave)
+        enter[passes.in_range] = passes.enter[passes.in_range, None]
+        if not self._context.rule.whole_contact:
+            # Every pass is hurried in one sample, lest its slot be put off for a red light that
+            # the vehicle then beats.
+            hurries = passes.cut_short[:, None] | (np.arange(self._samples) == 0)
+            soonest = self.committed.earliest + self._context.slot
+            leave = np.where(hurries, passes.hurried(enter, leave, soonest), leave)
+            enter[passes.in_range] = now
         return enter, leave
 
     def finish(self, demand: Demand) -> Plans:
@@ -132,12 +145,17 @@ class LivePlanner:
         context, passes = self._context, self._subscriptions.passes
         times = passes["expected_enter"].round(3), passes["expected_leave"].round(3)
         expected = ContactTimes(demand.subscriptions, passes["subscription"], passes["rsu"], *times)
-        deliveries = self._subscriptions.deliveries
+        deliveries, relayed = (
+            self._subscriptions.deliveries.contacts,
+            self._subscriptions.deliveries.relayed,
+        )
         rsu, enter, leave = np.array(list(deliveries.values())).reshape(-1, 3).T
         numbers = np.array(list(deliveries), int)
         seen = ContactTimes(demand.subscriptions, numbers, rsu.astype(int), enter, leave)
-        missed = expected.select(~np.isin(expected.subscription, numbers))
+        missed = expected.select(~np.isin(expected.subscription, [*numbers, *relayed]))
         parts = windows(seen, context, 0.0, certain=True), windows(missed, context, 0.0)
         table = pd.concat([part.table(context) for part in parts], ignore_index=True)
         schedule = scheduler.score(context.problem(table, demand.table), self.committed.table())
-        return Plans(table, [Plan.of(BEST, schedule, demand)], bound=None)
+        plan = Plan.of(BEST, schedule, demand)
+        plan.predicted[relayed] = 1.0
+        return Plans(table, [plan], bound=None)

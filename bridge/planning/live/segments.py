@@ -86,16 +86,17 @@ class Segments:
             self._numbers[key] = self.table.add(free_flow=road.free_flow, segment_class=kind)
         return self._numbers[key]
 
-    def observe(self, segment: int, seconds: float, previous: int) -> int:
-        """Add a delay that followed the observation ``previous``, and return its number."""
-        row = self._observations.add(seconds=seconds, segment=segment, successor=NONE)
-        if previous != NONE:
-            self._observations["successor"][previous] = row
+    def observe(self, segments: Ints, seconds: Floats, previous: Ints) -> Ints:
+        """Add delays that followed the observations ``previous``, and return their numbers."""
+        first = self._observations.add(
+            len(seconds), seconds=seconds, segment=segments, successor=NONE
+        )
+        rows = np.arange(first, self._observations.size)
+        self._observations["successor"][previous[previous != NONE]] = rows[previous != NONE]
         # A busy segment must not stand for its whole class.
-        if self.table["observed"][segment] < self._parameters.class_contributions:
-            self._remember(self.table["segment_class"][segment], row)
-        self._remember(segment, row)
-        return row
+        is_first = self._remember(segments, rows) == 0
+        self._remember(self.table["segment_class"][segments[is_first]], rows[is_first])
+        return rows
 
     def moments(self, occupied: Ints, elapsed: Floats) -> DelayMoments:
         """Return the state of the roads, with vehicles on ``occupied`` segments for some seconds.
@@ -117,12 +118,17 @@ class Segments:
         jam = np.maximum(mean + queueing - mean[kind], 0.0)
         return DelayMoments(np.maximum(square - mean**2, 0.0), queueing, jam)
 
-    def _remember(self, place: int, row: int) -> None:
-        table, latest = self.table, self.table["latest"][place]
-        latest[table["observed"][place] % len(latest)] = row
-        table["observed"][place] += 1
-        kept = self._observations["seconds"][latest[: table["observed"][place]]]
-        table["total"][place], table["squares"][place] = kept.sum(), kept @ kept
+    def _remember(self, places: Ints, rows: Ints) -> Ints:
+        """Keep observations in some rows of the table. Return how many each came after."""
+        table, order = self.table, np.argsort(places, kind="stable")
+        before = table["observed"][places]
+        before[order] += np.arange(len(order)) - np.searchsorted(places[order], places[order])
+        table["latest"][places, before % self._parameters.memory] = rows
+        np.add.at(table["observed"], places, 1)
+        is_kept = np.arange(self._parameters.memory) < table["observed"][places, None]
+        kept = self._observations["seconds"][table["latest"][places]] * is_kept
+        table["total"][places], table["squares"][places] = kept.sum(axis=1), (kept**2).sum(axis=1)
+        return np.asarray(before)
 
     def _class_of(self, road: Road) -> int:
         parameters, rng = self._parameters, self._rng
@@ -134,5 +140,5 @@ class Segments:
                 seconds = sum(signal_wait(one, self._signal_delay) for one in quantiles)
                 seconds += parameters.prior_delay_sd * road.free_flow * rng.standard_normal()
                 row = self._observations.add(seconds=seconds, segment=NONE, successor=NONE)
-                self._remember(kind, row)
+                self._remember(np.array([kind]), np.array([row]))
         return self._classes[key]

@@ -11,7 +11,7 @@ from bridge.city.network import Network
 from bridge.planning.learned.timetable import Timetable
 from bridge.planning.live.drivers import Drivers
 from bridge.planning.live.parameters import TravelTimeParameters
-from bridge.planning.live.prediction import ArrivalTimes, arrival_times
+from bridge.planning.live.prediction import ArrivalTimes, Forecast, arrival_times
 from bridge.planning.live.routes import BoundaryKey, RouteTables
 from bridge.planning.live.segments import NONE, Delays, Segments
 from bridge.planning.live.trajectories import (
@@ -26,11 +26,12 @@ from bridge.traffic.observations import Detection
 from bridge.traffic.trips import Trip
 
 
-class _Traversal(NamedTuple):
+class _Crossing(NamedTuple):
     vehicle: int
     boundary: int
-    start: float
-    end: float
+    time: float
+    on_route: bool
+    """Whether it came the way that it announced, as far as the RSUs can tell."""
 
 
 class TrafficEstimator:
@@ -55,14 +56,25 @@ class TrafficEstimator:
         """The detections of each vehicle that has not subscribed, in case it does in mid-trip."""
         self._backlog: list[Detection] = []
         self._vehicles = Growing(
-            next_boundary=int, end_boundary=int, last_seen=float, forecast_until=float
+            next_boundary=int, end_boundary=int, last_seen=float, off_route=int, untimed=bool
         )
-        self._boundaries = Growing(detection_time=float, observation=int, forecast=(float, 3))
+        """``off_route`` counts the ranges that it has entered since the last on its route."""
+        self._boundaries = Growing(detection_time=float, observation=int)
+        self._whole_routes = Forecast(parameters.route_samples, self._draw)
 
     @property
     def next_boundary(self) -> Ints:
         """The first boundary that each vehicle has yet to pass."""
         return self._vehicles["next_boundary"]
+
+    @property
+    def has_strayed(self) -> Flags:
+        """Whether each vehicle has left its route. One range that it should miss may be a graze."""
+        return np.asarray(self._vehicles["off_route"] > 1)
+
+    def stop_timing(self, vehicle: str) -> None:
+        """Learn nothing more from a vehicle, as it may be on other roads than it announced."""
+        self._vehicles["untimed"][self._numbers[vehicle]] = True
 
     def track(self, trip: Trip) -> tuple[int, Ints, Ints]:
         """Follow a vehicle. Return its number, and the first and last boundary of each pass."""
@@ -77,65 +89,63 @@ class TrafficEstimator:
 
     def update(self, detections: Iterable[Detection]) -> None:
         """Take in what the RSUs detected since the last update. Call it after `track`."""
-        rounds: dict[int, list[_Traversal]] = defaultdict(list)
+        rounds: dict[int, list[_Crossing]] = defaultdict(list)
         earlier: Counter[int] = Counter()
         for detection in (*self._backlog, *detections):
-            if traversal := self._advance(detection):
-                rounds[earlier[traversal.vehicle]].append(traversal)
-                earlier[traversal.vehicle] += 1
+            if crossing := self._match(detection):
+                rounds[earlier[crossing.vehicle]].append(crossing)
+                earlier[crossing.vehicle] += 1
         self._backlog.clear()
-        for traversals in rounds.values():
-            self._assimilate(*map(np.array, zip(*traversals, strict=True)))
+        for crossings in rounds.values():
+            self._advance(*map(np.array, zip(*crossings, strict=True)))
 
     def has_vanished(self, vehicles: Ints, now: float) -> Flags:
-        """Say which vehicles are long overdue. No RSU reports a trip that ends out of range."""
+        """Say which vehicles have strayed, or are so long overdue that their trips have ended."""
         stops = self._routes.boundaries
         boundary = np.minimum(self.next_boundary[vehicles], stops.size - 1)
         due = self._vehicles["last_seen"][vehicles] + stops["dwell"][boundary]
         due = np.maximum(due, stops["release"][boundary])
-        return np.asarray(now > due + self.parameters.max_silence)
+        return np.asarray(self.has_strayed[vehicles] | (now > due + self.parameters.max_silence))
 
     def detection_probability(self, boundaries: Ints, prior: Floats) -> Floats:
         """Return how likely each boundary is to be crossed; the prior counts as one vehicle."""
         table, segment = self._segments.table, self._routes.boundaries["segment"][boundaries]
         return np.asarray((table["detected"][segment] + prior) / (table["completed"][segment] + 1))
 
-    def predict(self, chosen: Ints, now: float, lead: float) -> ArrivalTimes:
-        """Return the times of the detected boundaries, and of those ahead of some vehicles."""
-        vehicles, segment = self._vehicles, self._routes.boundaries["segment"]
-        self._forecast(chosen[vehicles["forecast_until"][chosen] <= now], now)
-        on_road = np.flatnonzero(self.next_boundary < vehicles["end_boundary"])
-        on_road = on_road[~self.has_vanished(on_road, now)]
+    def predict(self, vehicles: Ints, boundaries: Ints, now: float, lead: float) -> ArrivalTimes:
+        """Return the times of some boundaries, detected or ahead, of some distinct vehicles."""
+        table, segment = self._vehicles, self._routes.boundaries["segment"]
+        on_road = np.flatnonzero(self.next_boundary < table["end_boundary"])
+        on_road = on_road[~self.has_vanished(on_road, now) & ~table["untimed"][on_road]]
         driving = on_road[self._routes.boundaries["stops"][self.next_boundary[on_road]] == 0]
-        elapsed = now - vehicles["last_seen"][driving]
+        elapsed = now - table["last_seen"][driving]
         roads = self._segments.moments(segment[self.next_boundary[driving]], elapsed)
 
-        owner, rows = spans(self.next_boundary[chosen], vehicles["end_boundary"][chosen])
-        out = np.zeros((len(ArrivalTimes._fields), self._boundaries.size))
-        out[:2] = self._boundaries["detection_time"]
-        forecast = self._boundaries["forecast"][rows]
-        out[:, rows] = arrival_times(forecast, owner, segment[rows], roads, lead)
-        return ArrivalTimes(*out)
+        first, end = self.next_boundary[vehicles], table["end_boundary"][vehicles]
+        owner, rows = spans(first, end)
+        sampled = self._whole_routes.update(vehicles, first, end, now).take(rows, axis=0)
+        ahead = arrival_times(sampled, owner, segment[rows], roads, lead)
+        place = np.full(self._boundaries.size, NONE)
+        place[rows] = np.arange(len(rows))
+        times = ArrivalTimes(*(column.take(place[boundaries], axis=0) for column in ahead))
+        passed = place[boundaries] == NONE
+        times.samples[passed] = self._boundaries["detection_time"][boundaries[passed], None]
+        times.residual_sd[passed] = times.jam[passed] = 0.0
+        return times
 
-    def sample(self, vehicles: Ints, counts: Ints, now: float, samples: int) -> Floats:
-        """Return a row of sampled times for each of the next ``counts`` boundaries of each."""
-        out, seen = np.empty((counts.sum(), samples)), self._vehicles["last_seen"][vehicles]
-        starts = Starts(vehicles, self.next_boundary[vehicles], seen)
-        sample_arrivals(starts, counts, float(now), *self._model(), out)
-        return out
+    def forecast(self, samples: int) -> Forecast:
+        """Return a new store of so many sampled trajectories of each vehicle."""
+        return Forecast(samples, self._draw)
+
+    def _draw(self, vehicles: Ints, ends: Ints, now: float, times: Floats) -> None:
+        starts = Starts(
+            vehicles, self.next_boundary[vehicles], self._vehicles["last_seen"][vehicles]
+        )
+        sample_arrivals(starts, ends, now, *self._model(), times)
 
     def _model(self) -> tuple[Routes, Delays, Floats, Floats, TravelTimeParameters]:
         routes, delays = self._routes.routes, self._segments.delays
         return routes, delays, self._drivers.particles, self._random, self.parameters
-
-    def _forecast(self, vehicles: Ints, now: float) -> None:
-        """Sample whole routes. That holds until a vehicle is detected, or might have been."""
-        first, end = self.next_boundary[vehicles], self._vehicles["end_boundary"][vehicles]
-        times = self.sample(vehicles, end - first, now, self.parameters.route_samples)
-        moments = np.column_stack([times.mean(axis=1), times.min(axis=1), times.std(axis=1)])
-        self._boundaries["forecast"][spans(first, end)[1]] = moments
-        mean, earliest, sd = self._boundaries["forecast"][first].T
-        self._vehicles["forecast_until"][vehicles] = np.maximum(mean - sd, earliest)
 
     def _add_vehicle(self, trip: Trip, keys: list[BoundaryKey], metres: Floats) -> None:
         first = self._routes.add(trip, keys, metres)
@@ -145,36 +155,41 @@ class TrafficEstimator:
             next_boundary=first,
             end_boundary=self._boundaries.size,
             last_seen=trip.depart,
-            forecast_until=-np.inf,
         )
         self._backlog += self._untracked.pop(trip.vehicle, ())
         self._undetected.append({})
         for boundary, key in enumerate(keys, first):
             self._undetected[-1].setdefault(key, []).append(boundary)
 
-    def _advance(self, detection: Detection) -> _Traversal | None:
-        """Move a vehicle on. It may skip boundaries, by a near miss, a detour or a teleport."""
+    def _match(self, detection: Detection) -> _Crossing | None:
+        """Return the boundary that a detection stands for, if it is on a subscriber's route."""
         vehicle = self._numbers.get(detection.vehicle)
         if vehicle is None:
             self._untracked.setdefault(detection.vehicle, []).append(detection)
             return None
         matches = self._undetected[vehicle].get((detection.rsu, detection.entered))
+        off_route = self._vehicles["off_route"]
         if not matches:
+            off_route[vehicle] += detection.entered
             return None
-        vehicles, segments = self._vehicles, self._segments.table
-        segment = self._routes.boundaries["segment"]
-        boundary, expected = matches.pop(0), vehicles["next_boundary"][vehicle]
-        self._boundaries["detection_time"][boundary] = detection.time
-        segments["detected"][segment[boundary]] += 1
-        if boundary < expected:  # Two boundaries that lie close together came in the other order.
-            return None
-        for passed in range(expected, boundary + 1):
-            segments["completed"][segment[passed]] += 1
-        traversal = _Traversal(vehicle, boundary, vehicles["last_seen"][vehicle], detection.time)
-        vehicles["next_boundary"][vehicle] = boundary + 1
-        vehicles["last_seen"][vehicle] = detection.time
-        vehicles["forecast_until"][vehicle] = -np.inf
-        return traversal if boundary == expected else None
+        on_route, off_route[vehicle] = not off_route[vehicle], 0
+        return _Crossing(vehicle, matches.pop(0), detection.time, on_route)
+
+    def _advance(self, vehicles: Ints, boundaries: Ints, times: Floats, on_route: Flags) -> None:
+        """Move distinct vehicles on. They may skip boundaries, by a near miss or a teleport."""
+        table, segments = self._vehicles, self._segments.table
+        segment, expected = self._routes.boundaries["segment"], self.next_boundary[vehicles]
+        self._boundaries["detection_time"][boundaries] = times
+        trusted = on_route & ~table["untimed"][vehicles]
+        passed = spans(expected[trusted], boundaries[trusted] + 1)[1]
+        np.add.at(segments["detected"], segment[boundaries[trusted]], 1)
+        np.add.at(segments["completed"], segment[passed], 1)
+        if (timed := trusted & (boundaries == expected)).any():
+            starts = table["last_seen"][vehicles[timed]]
+            self._assimilate(vehicles[timed], boundaries[timed], starts, times[timed])
+        onward = boundaries >= expected  # Two that lie close together may come in the other order.
+        table["next_boundary"][vehicles[onward]] = boundaries[onward] + 1
+        table["last_seen"][vehicles[onward]] = times[onward]
 
     def _assimilate(self, vehicles: Ints, boundaries: Ints, starts: Floats, ends: Floats) -> None:
         """Update distinct drivers. The delay that a random particle implies is the segment's."""
@@ -182,6 +197,6 @@ class TrafficEstimator:
         weigh(Starts(vehicles, boundaries, starts), ends, *self._model(), out)
         drawn = self._drivers.resample(vehicles, likelihood)[:, 0]
         observation, segment = self._boundaries["observation"], self._routes.boundaries["segment"]
-        for boundary, delay in zip(boundaries, delays[np.arange(len(drawn)), drawn], strict=True):
-            previous = observation[boundary - 1] if boundary else NONE
-            observation[boundary] = self._segments.observe(segment[boundary], delay, previous)
+        previous = np.where(boundaries > 0, observation[boundaries - 1], NONE)
+        seconds = delays[np.arange(len(drawn)), drawn]
+        observation[boundaries] = self._segments.observe(segment[boundaries], seconds, previous)

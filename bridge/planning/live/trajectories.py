@@ -11,7 +11,7 @@ from bridge.arrays import Floats, Ints
 from bridge.planning.live.motion import ACCELERATION, PACE, SPEED, drive
 from bridge.planning.live.parameters import TravelTimeParameters
 from bridge.planning.live.segments import NONE, Delays
-from scheduler.jit import kernel
+from scheduler.jit import kernel, subroutine
 
 _CHOICE, _SLIP, _NOISE, _JAM, _OVERDUE = range(5)
 _ROWS, _BOUNDARY_STRIDE, _DRAW_STRIDE = 8192, 1031, 131
@@ -45,7 +45,7 @@ def common_random_numbers(rng: np.random.Generator) -> Floats:
     return np.column_stack([rng.random(_ROWS), normals, rng.standard_exponential(_ROWS)])
 
 
-@kernel
+@subroutine
 def _observation(delays: Delays, segment: int, quantile: float, class_weight: float) -> int:
     """Return one of a segment's latest observations or, with their weight, one of its class's."""
     memory = delays.latest.shape[1]
@@ -81,8 +81,8 @@ def weigh(
             driver = own[one, PACE], own[one, ACCELERATION], own[one, SPEED]
             time, own[one, SPEED] = drive(road, starts.time[place], driver, slip)
             out[0, place, one], out[1, place, one] = ends[place] - time, 0.0
-        for stratum in range(parameters.memory):
-            quantile, segment = (stratum + 0.5) / parameters.memory, routes.segment[boundary]
+        for stratum in range(len(own)):
+            quantile, segment = (stratum + 0.5) / len(own), routes.segment[boundary]
             delay = delays.seconds[_observation(delays, segment, quantile, parameters.class_weight)]
             sd = parameters.noise_seconds + parameters.noise_per_delay * abs(delay)
             for one in range(len(own)):
@@ -92,7 +92,7 @@ def weigh(
 @kernel
 def sample_arrivals(
     starts: Starts,
-    counts: Ints,
+    ends: Ints,
     now: float,
     routes: Routes,
     delays: Delays,
@@ -101,24 +101,24 @@ def sample_arrivals(
     parameters: TravelTimeParameters,
     out: Floats,
 ) -> None:
-    """Fill in a row of sampled times for each of the next ``counts`` boundaries of each vehicle.
+    """Draw anew, up to the boundaries ``ends``, the trajectories in ``out`` that are overdue.
 
     A sample replays one earlier vehicle's delays for as long as their routes agree (a block
     bootstrap), which keeps the way that one signal leads into the next. No vehicle has been
     detected at its next boundary by ``now``, so a sample that gets there sooner is drawn again.
     """
-    out_row, weight = 0, parameters.class_weight
-    for place in range(len(counts)):
+    weight = parameters.class_weight
+    for place in range(len(ends)):
         first, own = starts.boundary[place], particles[starts.vehicle[place]]
         for sample in range(out.shape[1]):
+            if out[first, sample] >= now:
+                continue
             boundary, draw, one = first, 0, sample % len(own)
             time, speed, replayed = starts.time[place], own[one, SPEED], NONE
-            while boundary < first + counts[place]:
+            while boundary < ends[place]:
                 row = (boundary * _BOUNDARY_STRIDE + draw * _DRAW_STRIDE + sample) % _ROWS
                 segment, choice = routes.segment[boundary], random[row, _CHOICE]
-                switch = parameters.switch_probability + weight / (
-                    weight + delays.observed[segment]
-                )
+                switch = weight / (weight + delays.observed[segment])
                 replayed = NONE if replayed == NONE else delays.successor[replayed]
                 if replayed == NONE or delays.segment[replayed] != segment:
                     replayed = _observation(delays, segment, choice, weight)
@@ -140,8 +140,7 @@ def sample_arrivals(
                         draw, one = draw + 1, (one + 1) % len(own)
                         speed, replayed = own[one, SPEED], NONE
                         continue
-                    late = parameters.overdue_seconds + parameters.overdue_share * (now - arrival)
+                    late = parameters.overdue_share * (now - arrival)
                     arrival, replayed = now + late * random[row, _OVERDUE], NONE
-                out[out_row + boundary - first, sample] = time = arrival
+                out[boundary, sample] = time = arrival
                 boundary, draw = boundary + 1, 0
-        out_row += counts[place]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bridge.planning.live.mean_field import Attempts, CostModel, iterate_mean_field
-from bridge.planning.live.parameters import CostToGoParameters
+from bridge.planning.live.parameters import MeanFieldParameters
 
 PENALTY = 100.0
 
@@ -13,12 +13,12 @@ def settled(rows, capacity=9, **columns):
     """rows: subscription, rsu, event, start and end. A step costs 1, with little noise."""
     subscription, rsu, event, start, end = np.array(rows).T.copy()
     keys, pair = np.unique(rsu * 10 + event, return_inverse=True)
-    usual = {"start_sd": 0.3, "end_sd": 0.3, "padding": 0, "duty_cycle": 1, "feasibility": 1}
+    usual = {"start_sd": 0.3, "end_sd": 0.3, "padding": 0, "feasibility": 1}
     columns = {"start": start, "end": end, "stranding": 0, **usual, **columns}
     floats = {name: np.zeros(len(rows)) + value for name, value in columns.items()}
     attempts = Attempts(subscription, rsu, pair, miss_penalty=np.full(len(rows), PENALTY), **floats)
-    costs = CostModel(np.ones(9), np.full(9, capacity), keys // 10, 50, 1.0)
-    use, parameters = np.full(len(rows), 0.05), CostToGoParameters().as_record()
+    costs = CostModel(np.ones(9), np.full(9, capacity), keys // 10, 50)
+    use, parameters = np.full(len(rows), 0.05), MeanFieldParameters().as_record()
     for _ in range(30):
         after, misses = iterate_mean_field(attempts, costs, use, parameters)
     return after, use, misses

@@ -4,7 +4,7 @@ import pytest
 
 import bridge
 from bridge.planning.live.cost_to_go import CostToGo
-from bridge.planning.live.parameters import CostToGoParameters, LiveParameters
+from bridge.planning.live.parameters import CostToGoParameters, DualPriceParameters, LiveParameters
 from tests.roads import car, straight_road, write_rsus, write_scenario
 
 BRISK = '<vType id="brisk" sigma="0" speedDev="0"/>'
@@ -60,7 +60,7 @@ def test_no_slot_is_planned_while_the_road_is_empty(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("kind", "wrong"),
     [
-        (CostToGoParameters, {"relaxation": 1.5}),
+        (DualPriceParameters, {"discount": 1.5}),
         (CostToGoParameters, {"penalty_factor_range": (16, 1)}),
         (LiveParameters, {"horizon": 9000}),
     ],

@@ -23,8 +23,19 @@ def drive(model, trip, name, seconds):
     return np.array([vehicle]), enters
 
 
+def mean(model, vehicle, boundaries, now):
+    return model.predict(vehicle, np.atleast_1d(boundaries), now, 30).samples.mean(axis=1).squeeze()
+
+
+def sample(model, vehicle, now, count):
+    """Return times at the next boundary."""
+    boundary = model.next_boundary[vehicle]
+    return model.forecast(count).update(vehicle, boundary, boundary + 1, now)[boundary]
+
+
 def estimator(network, timings=()):
-    return TrafficEstimator(network, Timetable(dict(timings)), 0, 1, TravelTimeParameters())
+    precise = TravelTimeParameters(particles=256, route_samples=256)
+    return TrafficEstimator(network, Timetable(dict(timings)), 0, 1, precise)
 
 
 @pytest.fixture
@@ -37,14 +48,14 @@ def test_a_jam_is_learned_from_the_vehicles_before(model, trip):
         drive(model, trip, str(number), [10, 40, 340])
     vehicle, enters = drive(model, trip, "v", [10, 40])
     # The 170 s beyond `jam_delay` get a log-normal factor, whose mean is 1.28 and median 1.
-    assert 430 < model.predict(vehicle, 140, 30).mean[enters[1]] < 530
-    assert np.median(model.sample(vehicle, np.array([1]), 140, 999)) == pytest.approx(440, abs=15)
+    assert 430 < mean(model, vehicle, enters[1], 140) < 530
+    assert np.median(sample(model, vehicle, 140, 999)) == pytest.approx(440, abs=15)
 
 
 def test_a_vehicle_that_is_overdue_is_expected_later_still(model, trip):
     vehicle, enters = drive(model, trip, "v", [10, 40])
-    assert model.sample(vehicle, np.array([1]), 900, 200).min() >= 900
-    assert model.predict(vehicle, 900, 30).mean[enters[1]] > 900
+    assert sample(model, vehicle, 900, 200).min() >= 900
+    assert mean(model, vehicle, enters[1], 900) > 900
 
 
 @pytest.mark.parametrize("pace", [0.9, 1.2])
@@ -54,8 +65,8 @@ def test_a_drivers_own_pace_is_told_from_the_roads_delay(model, trip, pace):
         drive(model, trip, str(number), FREE_FLOW * other + delay)
     vehicle, enters = drive(model, trip, "v", FREE_FLOW[:2] * pace)
     now, due = 100 + 40 * pace, 100 + 110 * pace + 15
-    samples = model.sample(vehicle, np.array([1]), now, 200)
-    assert model.predict(vehicle, now, 30).mean[enters[1]] == pytest.approx(due, abs=2.5)
+    samples = sample(model, vehicle, now, 200)
+    assert mean(model, vehicle, enters[1], now) == pytest.approx(due, abs=2.5)
     assert samples.mean() == pytest.approx(due, abs=2.5)
     assert samples.std() < 4.5  # Were the driver unknown, it would be 7 s.
 
@@ -66,7 +77,7 @@ def test_a_new_driver_is_expected_to_be_like_those_before(network, trip):
         for number in range(40):
             drive(model, trip, str(number), FREE_FLOW * pace)
         vehicle, enters, _ = model.track(replace(trip, vehicle="v", rsus=trip.rsus + 2))
-        return model.predict(np.array([vehicle]), 100, 30).mean[enters[1]]
+        return mean(model, np.array([vehicle]), enters[1], 100)
 
     # Its segments are new, so only the drivers and the classes of road can tell.
     assert expected_after(0.85) + 10 < expected_after(1.2)
@@ -78,9 +89,9 @@ def test_a_known_red_light_holds_a_vehicle_and_the_start_from_it_is_learned(netw
     for number in range(40):
         drive(model, trip, str(number), [10, 40, 228.3, 260])
     held, enters = drive(model, replace(trip, depart=560.0), "held", [10, 40])
-    assert model.predict(held, 600, 30).mean[enters[1]] == pytest.approx(728.3, abs=3)
+    assert mean(model, held, enters[1], 600) == pytest.approx(728.3, abs=3)
     free, _ = drive(model, replace(trip, depart=650.0), "free", [10, 40])
-    assert np.median(model.sample(free, np.array([1]), 690, 99)) == pytest.approx(760, abs=5)
+    assert np.median(sample(model, free, 690, 99)) == pytest.approx(760, abs=5)
 
 
 def test_one_long_wait_does_not_make_a_driver_slow(model, trip):
@@ -88,7 +99,7 @@ def test_one_long_wait_does_not_make_a_driver_slow(model, trip):
         drive(model, trip, str(number), FREE_FLOW * 1.06)
     vehicle, _ = drive(model, trip, "v", FREE_FLOW[:3] * 1.06 + [0, 0, 200])
     now = 100 + 110 * 1.06 + 200
-    last_segment = np.median(model.sample(vehicle, np.array([1]), now, 200)) - now
+    last_segment = np.median(sample(model, vehicle, now, 200)) - now
     assert last_segment == pytest.approx(30 * 1.06, abs=1)
 
 
@@ -97,9 +108,9 @@ def test_only_the_variance_that_no_detection_will_resolve_is_left_at_the_last_mo
         drive(model, trip, str(number), FREE_FLOW * 1.06 + number % 2 * np.array([0, 20, 20, 20]))
     vehicle, enters = drive(model, trip, "v", [10.6])
     # The wait of 0 or 20 s lies before the second boundary, which is 74 s before the third.
-    early, late = (model.predict(vehicle, 111, lead) for lead in (90, 30))
-    assert early.residual_sd[enters[1]] == early.sd[enters[1]] > 9
-    assert late.residual_sd[enters[1]] < 4
+    early, late = (model.predict(vehicle, enters, 111, lead) for lead in (90, 30))
+    assert early.residual_sd[1] > early.samples[1].std() > 9
+    assert late.residual_sd[1] < 4
 
 
 def test_a_range_that_vehicles_slip_past_is_not_counted_on(model, trip):
@@ -119,7 +130,7 @@ def test_a_vehicle_that_subscribes_in_mid_trip_is_placed_as_if_it_had_done_so_at
     late.update(seen)
     vehicle, enters, _ = late.track(trip)
     late.update([])
-    times = [one.predict(np.array([vehicle]), 160.0, 30).mean[enters] for one in (early, late)]
+    times = [mean(one, np.array([vehicle]), enters, 160.0) for one in (early, late)]
     assert times[1] == pytest.approx(times[0], abs=0.5)
     assert times[1] == pytest.approx([112, 148 + 70 * 1.2], abs=5)
 
@@ -139,8 +150,8 @@ def test_a_planned_stop_lasts_its_duration_and_at_least_until_its_time(
     vehicle, enters = drive(model, stopping(trip, duration, until), "v", FREE_FLOW[:2] * 1.06)
     due += 13  # Starting again loses v / 2a, and the prior's mean of 1 / a is 1.35 s²/m.
     for now in (150.0, 700.0):
-        assert model.predict(vehicle, now, 30).mean[enters[1]] == pytest.approx(due, abs=5)
-        assert model.sample(vehicle, np.array([1]), now, 200).mean() == pytest.approx(due, abs=5)
+        assert mean(model, vehicle, enters[1], now) == pytest.approx(due, abs=5)
+        assert sample(model, vehicle, now, 200).mean() == pytest.approx(due, abs=5)
 
 
 @pytest.mark.parametrize("stop", [(600,), (0, 800)])
@@ -150,7 +161,7 @@ def test_vehicles_at_planned_stops_are_no_jam_to_those_behind(model, trip, stop)
     for number in range(20):
         drive(model, stopping(trip, *stop), f"gone{number}", FREE_FLOW[:3] * 1.06 + [0, 0, 600])
     vehicle, enters = drive(model, replace(trip, depart=800.0), "v", FREE_FLOW[:2] * 1.06)
-    assert model.predict(vehicle, 843.0, 30).mean[enters[1]] == pytest.approx(917, abs=10)
+    assert mean(model, vehicle, enters[1], 843.0) == pytest.approx(917, abs=10)
 
 
 def test_a_vehicle_is_given_up_two_hours_after_it_was_due_and_found_again(model, trip):

@@ -1,0 +1,41 @@
+"""What the deadlines of a warning make of the passes on its vehicle's route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bridge.arrays import Flags, Floats, Ints
+from bridge.delivery.rules import DeliveryRule
+from bridge.planning.deadlines import deadlines
+from bridge.traffic.subscriptions import Subscription
+
+
+class UsefulPasses(NamedTuple):
+    """Columns by pass that begins before the event's place. With no place, that is every pass."""
+
+    row: Ints
+    """Among the trip's passes."""
+    late: Flags
+    """Whether it would deliver after the aim. These come last."""
+    cut_short: Flags
+    """Whether a deadline lies within it, so that only the air time before that is of use."""
+    least_stay: Floats
+    """The seconds from its start to that deadline or else to its end, at the speed limits.
+    It is never less than the air time that delivers."""
+
+
+def useful_passes(subscription: Subscription, rule: DeliveryRule) -> UsefulPasses:
+    """Return the passes that may deliver a subscription which has just been issued."""
+    trip, limits = subscription.trip, deadlines(subscription, rule)
+    if rule.whole_contact:
+        until = np.minimum(trip.leave_at, limits.place)
+        late = until > limits.aim
+    else:
+        following = np.append(limits, np.inf)[np.searchsorted(limits, trip.enter_at, "right")]
+        until, late = np.minimum(trip.leave_at, following), trip.enter_at >= limits.aim
+    none_timely_after = np.logical_and.accumulate(late[::-1])[::-1]
+    row = np.flatnonzero((trip.enter_at < limits.place) & (late == none_timely_after))
+    ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
+    enter, leave = np.interp([trip.enter_at[row], until[row]], ends, seconds)
+    cut_short = (until < trip.leave_at) & (not rule.whole_contact)
+    return UsefulPasses(row, late[row], cut_short[row], np.maximum(leave - enter, rule.seconds))
