@@ -70,7 +70,6 @@ class Relay:
         broadcasts: pd.DataFrame,
         subscriptions: pd.DataFrame,
         heard: pd.DataFrame | Reception,
-        _unused: object = None,
     ) -> Deliveries:
         """Return when each subscription is served: at its start, if the event is held by then.
 
