@@ -16,6 +16,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from scheduler.instance import Instance
+from scheduler.jit import kernel
 from scheduler.lagrangian.cells import Cells, overlap, usable
 from scheduler.lagrangian.parameters import LagrangianParameters, SubgradientParameters
 from scheduler.lagrangian.search import LagrangianSearch
@@ -67,9 +68,10 @@ def _dual_values(
     merged, merged_into = cells.with_windows(is_distinct), np.cumsum(is_distinct) - 1
     for step in np.geomspace(tuning.first_step, tuning.last_step, tuning.iterations):
         price = capacity.value + spending.value * cells.cost
-        gain = np.bincount(merged_into, cover.value[windows.subscription])
+        gain, cover_count = np.zeros(len(merged.window_first)), np.zeros(len(reachable))
+        _add_product(merged_into, windows.subscription, cover.value, gain)
         value, covered, load = solve_relaxation(merged, gain, price)
-        cover_count = np.bincount(windows.subscription, covered[merged_into])
+        _add_product(windows.subscription, merged_into, covered.astype(float), cover_count)
         value += (reachable - cover.value).sum() + (capacity.value * cells.capacity).sum()
         if budget < math.inf:
             value += spending.value[0] * budget
@@ -78,6 +80,13 @@ def _dual_values(
         yield value
         cover.update(reachable - cover_count, step)
         capacity.update(load - cells.capacity, tuning.capacity_damping * step)
+
+
+@kernel
+def _add_product(rows: Ints, columns: Ints, vector: Floats, out: Floats) -> None:
+    """Add ``vector`` times the sparse matrix that has a 1 at each pair of row and column."""
+    for entry in range(len(rows)):
+        out[rows[entry]] += vector[columns[entry]]
 
 
 class Multipliers:

@@ -10,7 +10,6 @@ from scheduler.slots import Flags, Floats, Ints
 from scheduler.stochastic.subproblem import (
     RewardedWindows,
     cumulative_slots,
-    empty_windows,
     is_covered,
     max_cover,
     max_hit,
@@ -78,8 +77,10 @@ class SampledSchedule:
             covered=np.zeros(windows.end.shape, bool),
             deliveries=self.deliveries,
         )
-        most_passes = int(np.diff(self.pairs.offsets).max(initial=0))
-        self._buffer = empty_windows(most_passes * windows.sample_count)
+        size = np.diff(self.pairs.offsets).max(initial=0) * windows.sample_count
+        start, end = np.empty((2, size), np.int64)
+        self._buffer = RewardedWindows(start, end, np.empty(size))
+        """Room for the windows of any one pair."""
 
     def cost(self) -> float:
         """Return the cost of all that is on air."""

@@ -23,27 +23,6 @@ class RewardedWindows(NamedTuple):
 
 
 @subroutine
-def empty_windows(count: int) -> RewardedWindows:
-    """Return a buffer for so many windows."""
-    return RewardedWindows(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
-
-
-@subroutine
-def slice_windows(windows: RewardedWindows, low: int, high: int) -> RewardedWindows:
-    """Return a view of some of the windows."""
-    return RewardedWindows(windows.start[low:high], windows.end[low:high], windows.reward[low:high])
-
-
-@subroutine
-def solve_pair(windows: RewardedWindows, price: Floats, on_air: Flags, whole: bool) -> None:
-    """Choose slots for windows that need all of theirs or, if not ``whole``, any one."""
-    if whole:
-        max_cover(windows, price, on_air)
-    else:
-        max_hit(windows, price, on_air)
-
-
-@subroutine
 def cumulative_slots(on_air: Flags) -> Ints:
     """Return how many slots are on air before each slot, and before the end."""
     cumulative = np.empty(len(on_air) + 1, np.int64)

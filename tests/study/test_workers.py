@@ -2,7 +2,6 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import dataclass
 
 import psutil
 import pytest
@@ -13,17 +12,13 @@ from tests.study.town import contents, finished, is_alive, start_python, sumo_un
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="they send POSIX signals")
 
 
-@dataclass
-class Script:
-    """A task that is a line of Python."""
-
-    code: str
-
-    def perform(self, store, out, pulse):
-        exec(self.code, {"out": out, "os": os})
-
-
 def test_a_crash_takes_no_other_task_with_it_and_workers_use_one_thread(tmp_path, monkeypatch):
+    class Script(str):
+        """A task that is a line of Python. As it is local, no worker has to import this module."""
+
+        def perform(self, store, out, pulse):
+            exec(self, {"out": out, "os": os})
+
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     wait = "import time\nwhile not (out / 'go').exists(): time.sleep(0.01)\n"
     note = "(out / 'threads').write_text(os.environ['OPENBLAS_NUM_THREADS'])"
