@@ -27,6 +27,10 @@ class LearnedParameters(PriorParameters):
     noise_seconds: NonNegative = 1.5
     """The standard deviation of noise added to each time, as the history has only edges' ends."""
 
+    min_sure_covered_pass: Positive = 4.0
+    """Metres, in place of `min_sure_pass` under the rule radio. A short pass is there a glimpse
+    between buildings, which every lane has, and not the edge of a disc, which some lanes miss."""
+
     # Scheduling, and the forecast.
     search: SaaParameters = SaaParameters()
     validation_samples: Annotated[int, Field(ge=2)] = 64

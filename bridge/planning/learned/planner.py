@@ -58,6 +58,9 @@ class LearnedPlanner:
     @classmethod
     def of(cls, given: Resources, parameters: LearnedParameters = DEFAULTS) -> Self:
         """Return the planner for a run. Its history may take pilot runs."""
+        if given.context.rule.by_radio:
+            shortest = {"min_sure_pass": parameters.min_sure_covered_pass}
+            parameters = parameters.model_copy(update=shortest)
         files = given.signal_files() if given.settings.learned.signal_programs else None
         sampler = TrajectorySampler.fit(
             given.history(),
