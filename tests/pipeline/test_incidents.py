@@ -74,6 +74,22 @@ def test_a_closed_road_holds_vehicles_until_it_opens_and_none_teleports(reacted)
     assert reacted.health.teleports == 0
 
 
+def test_queues_from_several_sides_do_not_collide_when_a_road_opens(tmp_path):
+    nodes = {"c": (0, 0), "d": (300, 0), "e": (800, 0), "x": (300, 400), "y": (300, -400)}
+    build_network(tmp_path, nodes, ["cd", "xd", "yd", "de"], speed=14, lanes=2)
+    signal = ["-s", "road.net.xml", "--tls.set", "d", "-o", "road.net.xml"]
+    run_program("netconvert", signal, cwd=tmp_path)
+    flows = "".join(
+        f'<flow id="{side}" end="400" period="60" departLane="random">'
+        f'<route edges="{side}d de"/></flow>'
+        for side in "cxy"
+    )
+    given = settings(tmp_path, "works,30,600,de,0", flows)
+    write_scenario(tmp_path, flows, ignore_junction_blocker=20)
+    run = bridge.run(**given)
+    assert (run.health.collisions, run.health.teleports, run.health.unfinished) == (0, 0, 0)
+
+
 def test_the_detour_saves_the_wait_less_its_own_length(reacted):
     """The wait is from 200 s to 600 s, and the way round takes 50 s more."""
     results = by_plan(reacted.results)

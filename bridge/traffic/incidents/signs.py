@@ -13,6 +13,9 @@ from bridge.traffic.config import INCIDENTS_FILE, Config
 
 _USUAL_PATIENCE = 300.0
 """SUMO's default ``time-to-teleport``."""
+_CLOSED = 0.002
+"""The m/s of a closed road. At 0, the first vehicles of all approaches wait in one spot at its
+entrance, and collide when it opens."""
 
 
 def with_incidents(config: Config, events: pd.DataFrame, network: Network) -> Config:
@@ -59,5 +62,6 @@ def _signs(edge: Element, events: pd.DataFrame) -> Iterator[Element]:
         sign = Element("variableSpeedSign", id=f"incident.{name}", lanes=name)
         for time in changes:
             speed = np.min(kmh[(issued <= time) & (time < expires)] / 3.6, initial=limit)
+            speed = max(speed, _CLOSED)
             SubElement(sign, "step", time=f"{time:.3f}", speed=f"{speed:.4f}")
         yield sign
