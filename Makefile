@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint install
+.PHONY: run test lint docs install
 
 run: install
 	$(BIN)/rsu-bridge run $(ARGS)
@@ -15,6 +15,9 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/dev-installed
+	$(BIN)/sphinx-build -q -W --keep-going docs dist/manual
+
 install: .venv/installed
 
 .venv/dev-installed: EXTRAS = [dev]
@@ -23,4 +26,4 @@ install: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable '.$(EXTRAS)'
 	$(BIN)/python -m bridge.sumo_tools
-	touch .venv/installed $@
+	touch $(sort .venv/installed $@)
