@@ -81,6 +81,24 @@ def test_plans_for_the_radio_are_received_where_one_for_the_disc_is_not(street):
     assert (real["enter"].min(), real["leave"].max()) == pytest.approx((159, 174), abs=1.1)
 
 
+def test_learned_counts_on_a_glimpse_between_two_buildings(street, tmp_path):
+    """A gap of 20 m, half-way to the RSU, shows 40 m of the road."""
+    straight_road(tmp_path)
+    walls = "".join(
+        f'<poly id="{west}" type="building" shape="{west},50 {east},50 {east},51 {west},51"/>'
+        for west, east in [(1000, 1490), (1510, 2000)]
+    )
+    run = bridge.run(
+        street.scenario,
+        sumocfg=write_scenario(tmp_path, car("one"), walls),
+        timing="learned@radio",
+        algorithm="best",
+        out=tmp_path / "run",
+    )
+    assert passes(run) == pytest.approx([1480, 1520], abs=2)
+    assert run.results["actual_radio"].tolist() == [1]
+
+
 def test_an_rsu_sees_a_vehicle_only_once_it_is_heard(street):
     """The car is in the disc from 126 s, and comes out from behind the building at 159 s."""
     assert street.broadcasts.query("timing == 'on-demand@radio'")["start"].tolist() == [160]
