@@ -32,9 +32,7 @@ class MeanField:
         self._step = max(context.slot, parameters.lookahead / _MAX_STEPS)
         self._passes = Growing(usage=float)
 
-    def after(
-        self, passes: CandidatePasses, penalty: Floats, stranding: Floats
-    ) -> tuple[Floats, float]:
+    def after(self, passes: CandidatePasses, penalty: Floats) -> tuple[Floats, float]:
         """Return the cost-to-go after each pass, and how many misses are expected."""
         context, events = self._context, len(self._context.events)
         self._passes.add(max(passes.number.max(initial=-1) + 1 - self._passes.size, 0))
@@ -45,15 +43,13 @@ class MeanField:
             rsu_of_pair=keys // events,
             steps=math.ceil(self._parameters.lookahead / self._step),
         )
-        attempts = self._attempts(passes, pair, penalty, stranding)
+        attempts = self._attempts(passes, pair, penalty)
         usage = self._passes["usage"][passes.number]
         estimate = iterate_mean_field(attempts, costs, usage, self._record)
         self._passes["usage"][passes.number] = usage
         return estimate
 
-    def _attempts(
-        self, passes: CandidatePasses, pair: Ints, penalty: Floats, stranding: Floats
-    ) -> Attempts:
+    def _attempts(self, passes: CandidatePasses, pair: Ints, penalty: Floats) -> Attempts:
         context, parameters, step = self._context, self._parameters, self._step
         rule, earliest = context.rule, self._committed.earliest
         enter, leave = passes.enter, passes.leave
@@ -72,7 +68,7 @@ class MeanField:
         widening = padding + self._margin
         unresolved = np.maximum(sd**2 - padding**2, 0.0) / step**2
         start_sd, end_sd = np.sqrt(unresolved + 1 / 12).T.copy()  # With that of rounding to steps.
-        has_capacity = context.capacity[passes.rsu] > 0
+        is_option = (context.capacity[passes.rsu] > 0) & ~passes.late
         return Attempts(
             subscription=passes.subscription,
             rsu=passes.rsu,
@@ -82,7 +78,6 @@ class MeanField:
             start_sd=start_sd,
             end_sd=end_sd,
             padding=padding.sum(axis=1) / step,
-            feasibility=parameters.pass_confidence * in_time * passes.probability * has_capacity,
-            stranding=stranding,
+            feasibility=parameters.pass_confidence * in_time * passes.probability * is_option,
             miss_penalty=penalty,
         )

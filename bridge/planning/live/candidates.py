@@ -31,8 +31,6 @@ class CandidatePasses:
     leaves: Floats
     earliest: Floats
     """The earliest time of entry."""
-    jam: Floats
-    """The seconds that jams are expected to take before the exit."""
     residual_sd: Floats
     """As in `ArrivalTimes`, with a column for entry and one for exit."""
     probability: Floats

@@ -46,7 +46,7 @@ class IndexedSlots(CommittedSlots):
 
     def latest(self, rsus: Ints, events: Ints) -> Floats:
         """Return a row of starts and one of ends, in seconds, of some pairs' latest broadcasts."""
-        return self._latest[:, rsus, events] * float(self._context.slot)
+        return np.asarray(self._latest[:, rsus, events] * self._context.slot, float)
 
     def on_air_from(self, rsus: Ints, events: Ints, until: Floats) -> Floats:
         """Return the earliest second from which each event can be on air without a break."""

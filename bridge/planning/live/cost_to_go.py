@@ -58,10 +58,7 @@ class CostToGo:
         # A long stop in range makes a delivery dear, and is no reason to give it up.
         dwell = 2 * passes.least_dwell * self._context.rule.whole_contact
         penalty = self.miss_penalty * (1 + dwell / self._penalty_seconds)
-        jam = np.maximum(np.diff(passes.jam, append=0.0) - self._parameters.usual_delay, 0.0)
-        stranding = -np.expm1(-jam / self._parameters.stranding_time)
-        stranding[np.roll(passes.late & ~passes.is_first, -1)] = 1.0
-        cost_to_go, expected_misses = self._estimator.after(passes, penalty, stranding)
+        cost_to_go, expected_misses = self._estimator.after(passes, penalty)
         self._adapt_penalty(reachable, missed + expected_misses)
         return cost_to_go
 

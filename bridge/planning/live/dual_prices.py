@@ -37,9 +37,7 @@ class DualPrices:
         self._context, self._committed, self._parameters = context, committed, parameters
         self._subscriptions = Growing(price=(float, parameters.futures))
 
-    def after(
-        self, passes: CandidatePasses, penalty: Floats, stranding: Floats
-    ) -> tuple[Floats, float]:
+    def after(self, passes: CandidatePasses, penalty: Floats) -> tuple[Floats, float]:
         """Return the cost-to-go after each pass, and no expected misses: it foresees none."""
         parameters, first = self._parameters, passes.is_first
         enter, leave = (
@@ -60,9 +58,8 @@ class DualPrices:
         value = np.repeat(penalty[:, None], parameters.futures, axis=1)
         rows = np.flatnonzero(np.roll(first, -1))
         while len(rows := rows[~first[rows]]):
-            later, lost = value[rows], stranding[rows - 1, None]
+            later = value[rows]
             later -= available[rows] * np.maximum(later - cost[rows], 0.0)
-            later += lost * (penalty[rows, None] - later)
             value[rows - 1], rows = later * unrelayed[rows, None], rows - 1
         return row_mean(value), 0.0
 
@@ -74,7 +71,7 @@ class DualPrices:
         validity = passes.valid_from, passes.valid_until
         start, end = slot_windows((enter, leave), validity, context, 0.0, committed.next_slot)
         slot_cost = context.slot_cost[passes.rsu]
-        usable = (start < end) & (context.capacity[passes.rsu] > 0)[:, None]
+        usable = (start < end) & ((context.capacity[passes.rsu] > 0) & ~passes.late)[:, None]
         cost = np.where(usable, slot_cost[:, None], np.inf)
 
         # A subscription that an ordered slot will reach has no part in the cover.
@@ -87,7 +84,7 @@ class DualPrices:
         )
         owner, firsts = passes.is_first.cumsum() - 1, np.flatnonzero(passes.is_first)
         waiting = ~np.logical_or.reduceat(served, firsts)[owner]
-        row, future = np.nonzero(usable & waiting & ~passes.late[:, None])
+        row, future = np.nonzero(usable & waiting)
         if len(row):
             numbers, table = passes.subscription[firsts], self._subscriptions
             table.add(max(numbers.max() + 1 - table.size, 0), price=slot_cost.min())
@@ -100,7 +97,7 @@ class DualPrices:
                 np.minimum(price, penalty.max(), out=price)
             table["price"][numbers] = price.reshape(-1, futures)
             cost[row, future] = cover.unpaid(price[element])
-        return np.where(served, 0.0, cost)
+        return np.where(served & ~passes.late[:, None], 0.0, cost)
 
 
 class SetCover:

@@ -37,8 +37,6 @@ class Attempts(NamedTuple):
     """That padding, at both ends together."""
     feasibility: Floats
     """The probability that the pass happens, and that it is not too late to serve it."""
-    stranding: Floats
-    """The probability that the vehicle gets no further in time."""
     miss_penalty: Floats
     """What it costs to miss the subscription."""
 
@@ -76,9 +74,8 @@ def iterate_mean_field(
     for last in range(count):
         if last + 1 < count and attempts.subscription[last + 1] == attempts.subscription[last]:
             continue
-        value = miss_penalty = attempts.miss_penalty[last]
+        value = attempts.miss_penalty[last]
         for row in range(last, first - 1, -1):
-            value += attempts.stranding[row] * (miss_penalty - value)
             cost_to_go[row] = value
             cost = _attempt_cost(attempts, costs, field, row, usage[row], value, parameters)
             scale = parameters.logit_scale * cost + 1e-9
@@ -86,15 +83,13 @@ def iterate_mean_field(
             served[row] = available[row] / (1 + np.exp(-advantage))
             value -= available[row] * min(scale * np.logaddexp(0.0, advantage), value)
 
-        waiting, stranded = 1.0, 0.0
+        waiting = 1.0
         for row in range(first, last + 1):
             change = waiting * served[row] - usage[row]
             usage[row] += change
             _add_usage(field, attempts.pair[row], row, change)
             waiting *= 1 - served[row]
-            stranded += waiting * attempts.stranding[row]
-            waiting *= 1 - attempts.stranding[row]
-        first, misses = last + 1, misses + stranded + waiting
+        first, misses = last + 1, misses + waiting
     return cost_to_go, misses
 
 

@@ -34,16 +34,10 @@ class TravelTimeParameters(PriorParameters):
     """Their standard deviation apart from signals, as a share of the free-flow time."""
     class_weight: Positive = 2.0
     """How many of a segment's own observations its class is worth."""
-    queue_size: Count = 12
-    """With so many vehicles on a segment, their time on it so far shows how long it takes now."""
     noise_seconds: Positive = 0.5
     """An observed delay stands for others around it, with this standard deviation..."""
     noise_per_delay: NonNegative = 0.05
     """...plus this share of itself."""
-    jam_delay: NonNegative = 60.0
-    """Seconds. The part of a delay beyond this repeats badly, and gets a log-normal factor."""
-    jam_log_sd: NonNegative = 0.7
-    """The standard deviation of that factor's logarithm."""
     route_samples: Count = 8
     """So many trajectories give the mean and the spread of the times along a whole route."""
 
@@ -75,8 +69,8 @@ class MeanFieldParameters(KernelParameters):
     """The probability that a pass is lost to an RSU that is expected to be full."""
     logit_scale: Positive = 0.1
     """The scale of the logistic noise on a pass's cost, as a share of that cost."""
-    pass_confidence: Probability = 0.99
-    """No later pass is counted on with a higher probability."""
+    pass_confidence: Probability = 0.9
+    """No later pass is counted on with a higher probability, as a queue may upset any plan."""
 
 
 class DualPriceParameters(Section):
@@ -99,12 +93,8 @@ class CostToGoParameters(Section):
 
     mean_field: MeanFieldParameters = MeanFieldParameters()
     dual_prices: DualPriceParameters = DualPriceParameters()
-    usual_delay: NonNegative = 30.0
-    """Seconds. A longer delay between two passes is a jam, which may strand the vehicle."""
-    stranding_time: Positive = 1500.0
-    """Each so many seconds of such a delay divide the probability of getting through by e."""
 
-    miss_penalty: Positive = 160.0
+    miss_penalty: Positive = 400.0
     """A miss costs so many seconds of air time and two slots, at the RSUs' mean cost, times a
     factor that feedback keeps to `live.reliability`."""
     penalty_factor_range: Range[Positive] = (0.5, 16.0)

@@ -82,7 +82,7 @@ class LivePlanner:
 
         events, expires = self._subscriptions.valid_events(now)
         others = self._newcomers.expected(now, events, self._samples), self._strays(now)
-        coming = ExpectedPasses(*map(np.concatenate, zip(*others, strict=True)))
+        coming = ExpectedPasses._make(map(np.concatenate, zip(*others, strict=True)))
         # Each of those passes stands for one more subscription.
         numbers = passes.subscription.max(initial=-1) + 1 + np.arange(len(coming.rsu))
         subscription = np.append(passes.subscription, numbers)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Floats, Growing, Ints
-from bridge.planning.live.segments import DelayMoments
 
 Sampler = Callable[[Ints, Ints, float, Floats], None]
 """Given vehicles, the boundary that each is sampled up to, and the time: mends a table of times."""
@@ -41,38 +40,25 @@ class ArrivalTimes(NamedTuple):
     residual_sd: Floats
     """What will be left of their spread at the last moment to order, if any boundary before this
     one will have been detected by then. If not, it is infinite."""
-    jam: Floats
-    """The seconds that jams are expected to take on the way there."""
 
 
-def arrival_times(
-    sampled: Floats, owner: Ints, segment: Ints, roads: DelayMoments, lead: float
-) -> ArrivalTimes:
-    """Return the times at the boundaries ahead of some vehicles, for orders that take ``lead``.
+def residual_sd(mean: Floats, variance: Floats, owner: Ints, lead: float) -> Floats:
+    """Return that column of `ArrivalTimes`, for orders that take ``lead`` seconds.
 
     Args:
-        sampled: Times by boundary and sample.
-        owner: The vehicle of each boundary, ascending. Each vehicle's boundaries are in order.
-        segment: The segment that ends at each.
-        roads: The state of the segments.
+        mean: The time at each boundary ahead of some vehicles.
+        variance: Of the delay on the segment that ends at each.
+        owner: The vehicle of each, ascending. Each vehicle's boundaries are in order.
         lead: Seconds.
     """
-    first = np.searchsorted(owner, owner)
-
-    def since(start: Ints, values: Floats) -> Floats:
-        sums = np.append(0.0, values[segment].cumsum())
-        return np.asarray(sums[1:] - sums[start])
-
-    samples = sampled + since(first, roads.queueing)[:, None]
-    mean = row_mean(samples)
     # One ascending axis, on which each vehicle's times lie far beyond those of the one before.
     axis = mean + owner * (np.ptp(mean) + lead + 1 if len(mean) else 0.0)
     undetected = np.minimum(np.searchsorted(axis, axis - lead, "right"), np.arange(len(axis)))
-    unresolved = np.sqrt(np.maximum(since(undetected, roads.variance), 0.0))
-    residual_sd = np.where(undetected > first, unresolved, np.inf)
-    return ArrivalTimes(samples, residual_sd, since(first, roads.jam))
+    sums = np.append(0.0, variance.cumsum())
+    unresolved = np.sqrt(np.maximum(sums[1:] - sums[undetected], 0.0))
+    return np.where(undetected > np.searchsorted(owner, owner), unresolved, np.inf)
 
 
 def row_mean(samples: Floats) -> Floats:
     """Return the mean along the last axis. For short rows, this is much faster than ``mean``."""
-    return samples @ np.full(samples.shape[-1], 1 / samples.shape[-1])
+    return np.asarray(samples @ np.full(samples.shape[-1], 1 / samples.shape[-1]))

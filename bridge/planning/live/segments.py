@@ -41,16 +41,6 @@ class Delays(NamedTuple):
     """The same vehicle's observation of its next segment."""
 
 
-class DelayMoments(NamedTuple):
-    """Columns by segment."""
-
-    variance: Floats
-    queueing: Floats
-    """Seconds by which it takes longer now than its observations say."""
-    jam: Floats
-    """Seconds by which it takes longer now than is usual for its class."""
-
-
 class Segments:
     """Numbers the segments, and keeps their observations."""
 
@@ -61,7 +51,6 @@ class Segments:
         self._numbers: dict[object, int] = {}
         self._classes: dict[object, int] = {}
         self.table = Growing(
-            free_flow=float,
             segment_class=int,
             observed=int,
             latest=(int, parameters.memory),
@@ -83,7 +72,7 @@ class Segments:
         """Return the segment with some key, which is added if it is new."""
         if key not in self._numbers:
             kind = self._class_of(road)
-            self._numbers[key] = self.table.add(free_flow=road.free_flow, segment_class=kind)
+            self._numbers[key] = self.table.add(segment_class=kind)
         return self._numbers[key]
 
     def observe(self, segments: Ints, seconds: Floats, previous: Ints) -> Ints:
@@ -98,12 +87,8 @@ class Segments:
         self._remember(self.table["segment_class"][segments[is_first]], rows[is_first])
         return rows
 
-    def moments(self, occupied: Ints, elapsed: Floats) -> DelayMoments:
-        """Return the state of the roads, with vehicles on ``occupied`` segments for some seconds.
-
-        Vehicles that pile up show a jam before any of them gets through: in steady traffic, they
-        have had half of the travel time on average.
-        """
+    def variances(self) -> Floats:
+        """Return the variance of each segment's delay."""
         table, parameters, kind = self.table, self._parameters, self.table["segment_class"]
         own = np.minimum(table["observed"], parameters.memory)
         mean, square = (
@@ -111,12 +96,7 @@ class Segments:
             / (own + parameters.class_weight)
             for sums in (table["total"], table["squares"])
         )
-        count = np.bincount(occupied, minlength=table.size)
-        seconds = 2 * np.bincount(occupied, elapsed, table.size) / np.maximum(count, 1)
-        excess = np.maximum(seconds - table["free_flow"] - mean, 0.0)
-        queueing = np.where(count >= parameters.queue_size, excess, 0.0)
-        jam = np.maximum(mean + queueing - mean[kind], 0.0)
-        return DelayMoments(np.maximum(square - mean**2, 0.0), queueing, jam)
+        return np.asarray(np.maximum(square - mean**2, 0.0))
 
     def _remember(self, places: Ints, rows: Ints) -> Ints:
         """Keep observations in some rows of the table. Return how many each came after."""

@@ -119,7 +119,6 @@ class SubscriptionState:
             enters=arrivals.samples[0],
             leaves=arrivals.samples[1],
             earliest=np.minimum.reduce(list(arrivals.samples[0].T)),
-            jam=arrivals.jam[1],
             residual_sd=arrivals.residual_sd.T,
             probability=np.where(in_range, 1.0, probability),
             valid_from=valid_from,

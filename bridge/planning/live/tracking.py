@@ -11,7 +11,7 @@ from bridge.city.network import Network
 from bridge.planning.learned.timetable import Timetable
 from bridge.planning.live.drivers import Drivers
 from bridge.planning.live.parameters import TravelTimeParameters
-from bridge.planning.live.prediction import ArrivalTimes, Forecast, arrival_times
+from bridge.planning.live.prediction import ArrivalTimes, Forecast, residual_sd, row_mean
 from bridge.planning.live.routes import BoundaryKey, RouteTables
 from bridge.planning.live.segments import NONE, Delays, Segments
 from bridge.planning.live.trajectories import (
@@ -114,23 +114,17 @@ class TrafficEstimator:
 
     def predict(self, vehicles: Ints, boundaries: Ints, now: float, lead: float) -> ArrivalTimes:
         """Return the times of some boundaries, detected or ahead, of some distinct vehicles."""
-        table, segment = self._vehicles, self._routes.boundaries["segment"]
-        on_road = np.flatnonzero(self.next_boundary < table["end_boundary"])
-        on_road = on_road[~self.has_vanished(on_road, now) & ~table["untimed"][on_road]]
-        driving = on_road[self._routes.boundaries["stops"][self.next_boundary[on_road]] == 0]
-        elapsed = now - table["last_seen"][driving]
-        roads = self._segments.moments(segment[self.next_boundary[driving]], elapsed)
-
-        first, end = self.next_boundary[vehicles], table["end_boundary"][vehicles]
+        first, end = self.next_boundary[vehicles], self._vehicles["end_boundary"][vehicles]
         owner, rows = spans(first, end)
         sampled = self._whole_routes.update(vehicles, first, end, now).take(rows, axis=0)
-        ahead = arrival_times(sampled, owner, segment[rows], roads, lead)
+        variance = self._segments.variances()[self._routes.boundaries["segment"][rows]]
+        ahead = sampled, residual_sd(row_mean(sampled), variance, owner, lead)
         place = np.full(self._boundaries.size, NONE)
         place[rows] = np.arange(len(rows))
         times = ArrivalTimes(*(column.take(place[boundaries], axis=0) for column in ahead))
         passed = place[boundaries] == NONE
         times.samples[passed] = self._boundaries["detection_time"][boundaries[passed], None]
-        times.residual_sd[passed] = times.jam[passed] = 0.0
+        times.residual_sd[passed] = 0.0
         return times
 
     def forecast(self, samples: int) -> Forecast:

@@ -13,7 +13,7 @@ from bridge.planning.live.parameters import TravelTimeParameters
 from bridge.planning.live.segments import NONE, Delays
 from scheduler.jit import kernel, subroutine
 
-_CHOICE, _SLIP, _NOISE, _JAM, _OVERDUE = range(5)
+_CHOICE, _SLIP, _NOISE, _OVERDUE = range(4)
 _ROWS, _BOUNDARY_STRIDE, _DRAW_STRIDE = 8192, 1031, 131
 """The length of the table of random numbers, and two primes that spread its readers over it."""
 
@@ -125,9 +125,6 @@ def sample_arrivals(
                 elif choice < switch:
                     replayed = _observation(delays, segment, choice / switch, weight)
                 delay = delays.seconds[replayed]
-                if delay > parameters.jam_delay:
-                    factor = np.exp(parameters.jam_log_sd * random[row, _JAM])
-                    delay += (delay - parameters.jam_delay) * (factor - 1)
                 sd = parameters.noise_seconds + parameters.noise_per_delay * abs(delay)
 
                 low, high = routes.first_stretch[boundary], routes.end_stretch[boundary]

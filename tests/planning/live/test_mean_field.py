@@ -14,7 +14,7 @@ def settled(rows, capacity=9, **columns):
     subscription, rsu, event, start, end = np.array(rows).T.copy()
     keys, pair = np.unique(rsu * 10 + event, return_inverse=True)
     usual = {"start_sd": 0.3, "end_sd": 0.3, "padding": 0, "feasibility": 1}
-    columns = {"start": start, "end": end, "stranding": 0, **usual, **columns}
+    columns = {"start": start, "end": end, **usual, **columns}
     floats = {name: np.zeros(len(rows)) + value for name, value in columns.items()}
     attempts = Attempts(subscription, rsu, pair, miss_penalty=np.full(len(rows), PENALTY), **floats)
     costs = CostModel(np.ones(9), np.full(9, capacity), keys // 10, 50)
@@ -33,9 +33,8 @@ def test_a_pass_is_worth_the_cheapest_one_after_it_and_the_last_is_worth_the_mis
     assert misses == pytest.approx(0, abs=0.001)
 
 
-@pytest.mark.parametrize("risk", [{"feasibility": [1, 0.75]}, {"stranding": [0.25, 0]}])
-def test_a_pass_that_may_not_come_leaves_a_share_of_the_miss_penalty(risk):
-    after, _, misses = settled([(0, 0, 0, 1, 49), (0, 1, 0, 50, 54)], **risk)
+def test_a_pass_that_may_not_come_leaves_a_share_of_the_miss_penalty():
+    after, _, misses = settled([(0, 0, 0, 1, 49), (0, 1, 0, 50, 54)], feasibility=[1, 0.75])
     assert after[0] == pytest.approx(0.75 * 4 + 0.25 * PENALTY, abs=0.01)
     assert misses == pytest.approx(0.25, abs=0.01)
 

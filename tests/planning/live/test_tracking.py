@@ -47,8 +47,7 @@ def test_a_jam_is_learned_from_the_vehicles_before(model, trip):
     for number in range(40):
         drive(model, trip, str(number), [10, 40, 340])
     vehicle, enters = drive(model, trip, "v", [10, 40])
-    # The 170 s beyond `jam_delay` get a log-normal factor, whose mean is 1.28 and median 1.
-    assert 430 < mean(model, vehicle, enters[1], 140) < 530
+    assert mean(model, vehicle, enters[1], 140) == pytest.approx(440, abs=15)
     assert np.median(sample(model, vehicle, 140, 999)) == pytest.approx(440, abs=15)
 
 
@@ -169,3 +168,25 @@ def test_a_vehicle_is_given_up_two_hours_after_it_was_due_and_found_again(model,
     assert [model.has_vanished(vehicle, now).item() for now in (7900, 8000)] == [False, True]
     model.update([Detection(9000.0, "v", 1, True)])
     assert not model.has_vanished(vehicle, 9000).item()
+
+
+@pytest.mark.parametrize("withdrawn", [False, True])
+def test_a_detour_is_not_learned_as_the_roads_delay(model, trip, withdrawn):
+    for name in map(str, range(20)):
+        drive(model, trip, name, [10, 40])
+        if withdrawn:
+            model.stop_timing(name)
+        else:
+            model.update([Detection(200.0, name, 7, True)])
+        model.update([Detection(600.0, name, 1, True)])
+    vehicle, enters = drive(model, trip, "v", [10, 40])
+    assert mean(model, vehicle, enters[1], 140) == pytest.approx(210, abs=5)
+
+
+def test_a_vehicle_has_strayed_from_its_second_strange_range_until_it_is_back(model, trip):
+    vehicle, _ = drive(model, trip, "v", [10, 40])
+    strayed = []
+    for second, rsu in ((150.0, 7), (170.0, 8), (300.0, 1)):
+        model.update([Detection(second, "v", rsu, True)])
+        strayed.append(model.has_strayed[vehicle].item())
+    assert strayed == [False, True, False]
