@@ -1,7 +1,7 @@
 """What placed layouts deliver on other days, what placing them takes, and how near it comes.
 
     python -m benchmarks.placement curve RUN OTHER_DAY [RUN OTHER_DAY ...] [--chart FILE.png]
-    python -m benchmarks.placement size RUN [--candidates 3000] [--rsus 40]
+    python -m benchmarks.placement size RUN [--candidates 3000] [--rsus 40] [--counts A,B]
     python -m benchmarks.placement small [--cases 300]
 
 `curve` chooses on each RUN and judges on its OTHER_DAY. `size` sets the whole command against the
@@ -60,6 +60,7 @@ def size(arguments):
         listed, out = Path(scratch, "candidates.csv"), Path(scratch, "layout.csv")
         sites.sample(arguments.candidates, random_state=0).to_csv(listed, index=False)
         place = [sys.executable, "-m", "bridge", "place", run.folder, "--out", out]
+        place += ["--curve", arguments.counts] if arguments.counts else []
         before = cpu_seconds_of_children()
         subprocess.run([*place, "--candidates", listed, "--rsus", str(arguments.rsus)], check=True)
     ours, theirs = cpu_seconds_of_children() - before, run.info["cpu_seconds"]["sumo"]
@@ -96,6 +97,7 @@ def main():
     of[size].add_argument("run", type=bridge.Run)
     of[size].add_argument("--candidates", type=int, default=3000)
     of[size].add_argument("--rsus", type=int, default=40)
+    of[size].add_argument("--counts", help="the points of the curve; unset: the command's eight")
     of[small].add_argument("--cases", type=int, default=300)
     arguments = parser.parse_args()
     arguments.work(arguments)

@@ -71,7 +71,7 @@ def draw_curve(axes: Axes, placement: Placement) -> None:
     if placement.own:
         count, share = placement.own
         axes.axhline(share, color=MUTED, ls=":", lw=1, label=f"The run's {counted(count, 'RSU')}")
-    axes.plot(placement.limit, placement.judged, "o", ms=11, mfc="none", color=INK)
+    axes.plot(placement.limit, placement.judged, "o", ms=11, mfc="none", color=INK, clip_on=False)
     axes.set_xlabel("Budget for new sites" if placement.by_price else "New RSUs")
     axes.set_ylabel("Delivered on other days")
     axes.set(xlim=(0, None), ylim=(0, 1.02))
