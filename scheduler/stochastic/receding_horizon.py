@@ -49,23 +49,29 @@ def next_slot(
     np.minimum.at(first_arrival, windows.rsu, windows.start.mean(axis=1))
 
     def plan(rsus: Flags, priority: Floats, capacity: Ints) -> Floats:
+        """Plan some RSUs anew, and return every pair's surplus, which is 0 at the others."""
         order = np.lexsort((-priority, pairs.rsu, first_arrival[pairs.rsu]))
         order, surplus = order[rsus[pairs.rsu[order]]], np.zeros(len(priority))
         surplus[order] = allocate(horizon, order, capacity, parameters.continuation_weight)
         return surplus
 
+    # The pairs that would gain most, were there room for all, choose first.
     every, capacity = np.ones(len(first_arrival), bool), resources.capacity
     priority = plan(every, np.zeros(len(on_air)), np.full(len(every), len(on_air)))
-    loss = priority - (surplus := plan(every, priority, capacity))
-    if parameters.promotions:
-        pair, slot = np.nonzero(on_air[:, decided:])
-        load = np.bincount(
-            pairs.rsu[pair] * on_air.shape[1] + slot, minlength=len(every) * on_air.shape[1]
-        )
-        worst = np.zeros(len(every))
-        np.maximum.at(worst, pairs.rsu, loss)
-        tried = (worst > 0) & (load.reshape(len(every), -1).max(axis=1) >= capacity)
-        promoted = np.where(loss == worst[pairs.rsu], np.inf, priority)
-        gain = np.bincount(pairs.rsu, plan(tried, promoted, capacity) - surplus, len(every))
-        plan(tried & (gain <= 0), priority, capacity)
+    surplus = plan(every, priority, capacity)
+
+    # At a full RSU, the pair that lost most is tried at the front, and stays if the total rises.
+    loss, worst = priority - surplus, np.zeros(len(every))
+    np.maximum.at(worst, pairs.rsu, loss)
+    tried = (worst > 0) & (_peak_load(on_air[:, decided:], pairs.rsu, len(every)) >= capacity)
+    promoted = np.where(loss == worst[pairs.rsu], np.inf, priority)
+    gain = np.bincount(pairs.rsu, plan(tried, promoted, capacity) - surplus, len(every))
+    plan(tried & (gain <= 0), priority, capacity)
     return pairs.rsu[on_air[:, decided]], pairs.event[on_air[:, decided]]
+
+
+def _peak_load(on_air: Flags, rsu_of_pair: Ints, rsus: int) -> Ints:
+    """Return the most events that each RSU has on air at once."""
+    (pair, slot), slots = np.nonzero(on_air), on_air.shape[1]
+    load = np.bincount(rsu_of_pair[pair] * slots + slot, minlength=rsus * slots)
+    return np.asarray(load.reshape(rsus, slots).max(axis=1))

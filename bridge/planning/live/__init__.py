@@ -5,9 +5,11 @@ from one boundary to the next. At every slot:
 
 1. `tracking` times each subscriber over each segment. That time is the `motion` of a driver
    through the known signals, which `drivers` filters, plus a *delay*, which `segments` keeps.
-2. `prediction` gives the mean and spread of the time at each boundary ahead, and `candidates`
-   lists the passes that may still deliver. `newcomers` adds those that will come too late.
-3. `cost_to_go` and `mean_field` estimate what each subscription would cost after each pass.
+2. `deliveries` closes what has been served. `prediction` samples the time at each boundary ahead,
+   and `subscriptions` lists the `candidates`: the passes that may still deliver, as far as `places`
+   allows. `newcomers` adds those that will come too late.
+3. `cost_to_go` estimates what each subscription would cost after each pass, by `attempts` and
+   `mean_field` for whole contacts, and by `dual_prices` for a part of one.
 4. `trajectories` samples the next minutes. `planner` plans them with the cost-to-go as the reward
    for a delivery, and commits only the first slot.
 """

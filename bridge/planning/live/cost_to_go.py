@@ -31,6 +31,7 @@ class CostToGo:
     ) -> None:
         self._context, self._parameters, self._reliability = context, parameters, reliability
         self._second_cost = float(context.slot_cost.mean() or 1.0) / context.slot
+        self._penalty_seconds = parameters.miss_penalty + 2 * context.slot
         self._factor = 1.0
         self._estimator = (
             MeanField(context, committed, parameters.mean_field, margin)
@@ -42,10 +43,6 @@ class CostToGo:
     def miss_penalty(self) -> float:
         """What it now costs to miss a typical subscription."""
         return self._factor * self._second_cost * self._penalty_seconds
-
-    @property
-    def _penalty_seconds(self) -> float:
-        return self._parameters.miss_penalty + 2 * self._context.slot
 
     def after(self, passes: CandidatePasses, reachable: int, missed: int) -> Floats:
         """Return the cost-to-go after each pass. Call it once for each slot that is ordered.
@@ -67,6 +64,8 @@ class CostToGo:
         parameters = self._parameters
         allowed = (1 - self._reliability) * reachable
         ratio = (misses + parameters.pseudo_misses) / (allowed + parameters.pseudo_misses)
-        target = np.clip(ratio**parameters.penalty_exponent, *parameters.penalty_factor_range)
+        least, most = parameters.penalty_factor_range
+        least /= max((1 - self._reliability) / parameters.lax_miss_share, 1.0)
+        target = np.clip(ratio**parameters.penalty_exponent, least, most)
         gain = -math.expm1(-self._context.slot / parameters.penalty_time_constant)
         self._factor *= (target / self._factor) ** gain

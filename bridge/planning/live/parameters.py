@@ -39,7 +39,7 @@ class TravelTimeParameters(PriorParameters):
     noise_per_delay: NonNegative = 0.05
     """...plus this share of itself."""
     route_samples: Count = 8
-    """So many trajectories give the mean and the spread of the times along a whole route."""
+    """Trajectories of each vehicle along its whole route, for the cost-to-go."""
 
     # A vehicle that has not been detected though it was due.
     rejection_draws: Count = 12
@@ -99,6 +99,8 @@ class CostToGoParameters(Section):
     factor that feedback keeps to `live.reliability`."""
     penalty_factor_range: Range[Positive] = (0.5, 16.0)
     """The least and the greatest factor."""
+    lax_miss_share: Annotated[Positive, Field(le=1)] = 0.01
+    """Where the reliability allows a greater share of misses, the least factor falls in step."""
     penalty_exponent: NonNegative = 3.0
     """The factor tends to this power of the ratio of misses to allowed misses."""
     pseudo_misses: Positive = 3.0
@@ -129,4 +131,10 @@ class LiveParameters(Section):
     def _horizon_is_sampled(self) -> Self:
         if self.horizon > self.max_lookahead:
             raise ValueError("horizon must not exceed max_lookahead")
+        return self
+
+    @model_validator(mode="after")
+    def _futures_are_sampled(self) -> Self:
+        if self.cost_to_go.dual_prices.futures > self.travel_time.route_samples:
+            raise ValueError("futures must not exceed route_samples")
         return self

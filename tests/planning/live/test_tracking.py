@@ -47,7 +47,8 @@ def test_a_jam_is_learned_from_the_vehicles_before(model, trip):
     for number in range(40):
         drive(model, trip, str(number), [10, 40, 340])
     vehicle, enters = drive(model, trip, "v", [10, 40])
-    assert mean(model, vehicle, enters[1], 140) == pytest.approx(440, abs=15)
+    # Two samples in 42 take the delay of the road's class, which is next to none.
+    assert 410 < mean(model, vehicle, enters[1], 140) < 440
     assert np.median(sample(model, vehicle, 140, 999)) == pytest.approx(440, abs=15)
 
 
