@@ -43,18 +43,13 @@ class SaaParameters:
 class RecedingHorizonParameters:
     """The tuning of `next_slot`."""
 
-    sweeps: int = 2
-    """How many times every RSU is planned for one decision."""
-    promotions: int = 2
-    """At a full RSU, so many of the pairs that lose most are each tried with first priority."""
     continuation_weight: float = 4.0
     """When priorities are compared, a window that has begun counts so many times. To cut it wastes
     the capacity that it has had, and the plan that replaces it may not outlast the next decision.
     """
 
     def __post_init__(self) -> None:
-        _require_between(self, 0, math.inf, "sweeps", "continuation_weight")
-        _require_between(self, -1, math.inf, "promotions")
+        _require_between(self, 0, math.inf, "continuation_weight")
 
 
 def _require_between(parameters: object, low: float, high: float, *names: str) -> None:

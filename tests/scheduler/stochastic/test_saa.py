@@ -79,7 +79,7 @@ def test_a_sample_is_delivered_once_by_any_of_its_windows_and_never_by_an_empty_
     [
         (SaaParameters, "coarse_step", 1),
         (SaaParameters, "fine_step", 1),
-        (RecedingHorizonParameters, "sweeps", 0),
+        (RecedingHorizonParameters, "continuation_weight", 0),
     ],
 )
 def test_tuning_that_would_never_end_or_do_nothing_is_refused(kind, name, value):
