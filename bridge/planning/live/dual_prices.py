@@ -53,7 +53,8 @@ class DualPrices:
         available = (
             -np.expm1((enter - leave) / parameters.short_contact) * passes.probability[:, None]
         )
-        unrelayed = np.exp(-passes.relay_rate * np.maximum(np.diff(passes.enter, prepend=0.0), 0.0))
+        gaps = np.maximum(np.diff(passes.enter, prepend=0.0), 0.0)
+        unrelayed = np.exp(-parameters.relay_gain * passes.relay_rate * gaps)
 
         value = np.repeat(penalty[:, None], parameters.futures, axis=1)
         rows = np.flatnonzero(np.roll(first, -1))

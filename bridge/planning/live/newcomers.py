@@ -28,7 +28,7 @@ class _Arrival(NamedTuple):
 
 
 class ExpectedPasses(NamedTuple):
-    """Columns by pair of an RSU and an event, with a sampled contact in each column of times."""
+    """Columns by pass and event, with a sampled contact in each column of times."""
 
     rsu: Ints
     event: Ints
@@ -70,21 +70,17 @@ class Newcomers:
     def expected(self, now: float, events: Ints, samples: int) -> ExpectedPasses:
         """Return the passes of those that may subscribe to ``events`` within the horizon."""
         _, rsu, event, enter, leave = np.array(self._arrivals).reshape(-1, len(_Arrival._fields)).T
-        kind = rsu * (len(self._has_place) + 1) + event
-        order = np.argsort(kind, kind="stable")
-        _, first, counts = np.unique(kind[order], return_index=True, return_counts=True)
-        wanted = event[order[first]]
-        place, column = np.nonzero(
-            wanted[:, None] == np.where(self._has_place[events], events, NONE)
-        )
-        replayed = order[first[place, None] + np.arange(samples) % counts[place, None]]
-        issued = now + self._horizon * (np.arange(samples) + 0.5) / samples
+        kinds = rsu * (len(self._has_place) + 1) + event
+        _, kind, counts = np.unique(kinds, return_inverse=True, return_counts=True)
         # One arrival is no rate: the count is of the intervals between them.
-        rate = (counts - 1) / np.clip(now - self._began, self._horizon, self._memory)
+        rate = (1 - 1 / counts[kind]) / np.clip(now - self._began, self._horizon, self._memory)
+        may_want = event[:, None] == np.where(self._has_place[events], events, NONE)
+        arrival, column = np.nonzero(may_want & (rate > 0)[:, None])
+        issued = now + self._horizon * (np.arange(samples) + 0.5) / samples
         return ExpectedPasses(
-            rsu=rsu[order[first[place]]].astype(np.int64),
+            rsu=rsu[arrival].astype(np.int64),
             event=events[column],
-            enter=issued + enter[replayed],
-            leave=issued + leave[replayed],
-            subscriptions=rate[place] * self._horizon / np.bincount(place)[place],
+            enter=issued + enter[arrival, None],
+            leave=issued + leave[arrival, None],
+            subscriptions=rate[arrival] * self._horizon / np.bincount(arrival)[arrival],
         )

@@ -84,6 +84,9 @@ class DualPriceParameters(Section):
     """Of scaling, at each slot."""
     discount: Probability = 0.9
     """A factor on later costs, for the subscribers who will come and share them."""
+    relay_gain: NonNegative = 3.0
+    """An event is expected to spread so many times faster than it has so far, since ever more
+    vehicles hold it, and the RSUs hear of that late."""
     short_contact: Positive = 15.0
     """Seconds. A pass that lasts ``d`` is lost with the probability ``exp(-d / short_contact)``."""
 

@@ -5,6 +5,7 @@ import pytest
 import bridge
 from bridge.planning.live.cost_to_go import CostToGo
 from bridge.planning.live.parameters import CostToGoParameters, DualPriceParameters, LiveParameters
+from bridge.sumo_tools import home
 from tests.roads import build_network, car, straight_road, write_rsus, write_scenario
 
 BRISK = '<vType id="brisk" sigma="0" speedDev="0"/>'
@@ -105,3 +106,15 @@ def test_cars_that_got_the_event_from_the_one_ahead_get_no_slot_of_their_own(tmp
 def test_tuning_is_validated(kind, wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):
         kind(**wrong)
+
+
+def test_newcomers_are_served_though_most_of_them_wait_at_a_light_for_hours(tmp_path):
+    """SUMO's game leaves its signal to the player, and every contact begins within the lead."""
+    layout = tmp_path / "rsus.csv"
+    layout.write_text("rsu,x,y,radius,capacity,cost\nu,200,200,90,10,6\n")
+    sumocfg = home() / "tools" / "game" / "cross.sumocfg"
+    game = bridge.run(
+        sumocfg=sumocfg, rsus=layout, timing="live", algorithm="best", out=tmp_path / "run"
+    )
+    in_time = game.contacts.enter >= game.broadcasts.start.min()
+    assert game.results.actual_full.item() > in_time.sum() / 2 > 10
