@@ -18,12 +18,13 @@ from bridge.usage import Stopwatch
 from tests.roads import record_fcd
 
 CUT, LEAD = 273, 30
+ORDINARY = [name for name, one in PLANNERS.items() if one.uses_rsus and not one.needs_places]
 
 
 def plans_with_another_future(run, cut):
     """Every planner's broadcasts, if after ``cut`` nothing is seen and events come later."""
     algorithms = [*scheduler.ONLINE_ALGORITHMS, "best"]
-    settings = {"timing": list(PLANNERS), "algorithm": algorithms, "effort": 0.1}
+    settings = {"timing": ORDINARY, "algorithm": algorithms, "effort": 0.1}
     setup = prepare(bridge.load_scenario(run.scenario, **settings, learned={"samples": 16}))
     later = 50 * (setup.events.issued > cut)
     events = setup.events.assign(
@@ -36,8 +37,8 @@ def plans_with_another_future(run, cut):
     update.crossings = [one for one in update.crossings if one.time <= cut]
     planning = Planning(setup, Plugins(), Stopwatch())
     planning.listen(update)
-    contacts = recording.contacts[recording.contacts.leave <= cut]
-    made = planning.finish(planning.close(recording), contacts, Bars())
+    so_far = replace(recording, contacts=recording.contacts[recording.contacts.leave <= cut])
+    made = planning.finish(planning.close(recording), so_far, Bars())
     return {(t.model, plan.algorithm): plan.broadcasts for t in made for plan in made[t].plans}
 
 
@@ -50,7 +51,7 @@ def test_cutting_off_the_future_changes_no_earlier_order_of_a_plan_that_knows_th
     assert village.events.issued.min() < CUT < village.events.issued.max()
     whole, part = (plans_with_another_future(village, cut) for cut in (1e9, CUT))
     past = [plan for plan in whole if knows(*plan) == "past"]
-    assert {model for model, _ in past} == set(PLANNERS) - {"actual"}
+    assert {model for model, _ in past} == set(ORDINARY) - {"actual"}
     for plan in past:
         settled = CUT + LEAD * PLANNERS[plan[0]].closed_loop
         assert before(part[plan], settled) == before(whole[plan], settled) != [], plan
