@@ -6,12 +6,6 @@ from typing import Annotated
 import typer
 
 from bridge.cli.options import Changes, Overwrite, settings_from
-from bridge.errors import InputError
-
-_OPTIONS = {
-    *("rsus", "budget", "share", "method", "candidates", "keep", "judge", "draw", "curve"),
-    *("trace", "fcd", "out", "overwrite", "progress"),
-}
 
 
 def _share(text: str) -> float:
@@ -73,9 +67,7 @@ def place(
     from bridge.pipeline.placing.place import place
     from bridge.report.placement import print_placement
 
-    settings = settings_from(changes, {"map": source})
-    for name in sorted(_OPTIONS.intersection(settings)):
-        raise InputError(f"--set {name}: this is an option of its own, not a setting")
+    settings = settings_from(changes, {"map": source}, to=place)
     placement = place(
         [*(runs or ()), *(traces or ())],
         rsus=rsus,

@@ -42,7 +42,7 @@ def export(
         algorithm=algorithm,
         out=out,
         overwrite=overwrite,
-        **settings_from(changes),
+        **settings_from(changes, to=export_veins),
     )
     typer.echo(f"Wrote the plan {PlanName.read(folder)} to {folder}")
 
@@ -66,7 +66,7 @@ def run_(
         out=out,
         overwrite=overwrite,
         progress=True,
-        **settings_from(changes),
+        **settings_from(changes, to=run_veins),
     )
     _show(summaries)
 

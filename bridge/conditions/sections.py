@@ -42,7 +42,7 @@ _LEAST_CLASS_SHARE = 0.05
 _log = logging.getLogger(__name__)
 
 
-class Survey(NamedTuple):
+class SectionSpeeds(NamedTuple):
     """What the sections say together."""
 
     figures: DrivingFigures
@@ -50,7 +50,7 @@ class Survey(NamedTuple):
     """The mean of each class, one way."""
 
 
-def read_sections(path: Path, speed_columns: Sequence[str], network: Network) -> Survey:
+def read_sections(path: Path, speed_columns: Sequence[str], network: Network) -> SectionSpeeds:
     """Return the harmonic mean speed by length, of all sections and of each class of road.
 
     Each of ``speed_columns`` (km/h) counts once where it is filled, as for two directions.
@@ -78,7 +78,7 @@ def read_sections(path: Path, speed_columns: Sequence[str], network: Network) ->
         kmh=round(table["length"].sum() / table["hours"].sum(), 2),
         kmh_by_class=(sums["length"] / sums["hours"]).round(2).to_dict(),
     )
-    return Survey(figures, _lanes(table[table["class"].isin(sums.index)]))
+    return SectionSpeeds(figures, _lanes(table[table["class"].isin(sums.index)]))
 
 
 def _read(path: Path, columns: list[Column], network: Network) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from bridge.runs.run import Run
 
 
 @dataclass(frozen=True)
-class Driving:
+class DrivingSummary:
     """The conditions of a run, and what came of them."""
 
     name: str
@@ -23,7 +23,7 @@ class Driving:
     """The main figures, in a line."""
 
 
-def driving_of(run: Run) -> Driving | None:
+def driving_of(run: Run) -> DrivingSummary | None:
     """Return the comparison, if SUMO drove the run under named conditions."""
     simulated = kept_figures(run.folder / SUMO_FOLDER)
     if simulated is None or run.scenario.conditions is None:
@@ -40,4 +40,4 @@ def driving_of(run: Run) -> Driving | None:
         if ours is not None
     ]
     summary = f"Under {name}: {', '.join(parts) or 'no vehicle moved'}."
-    return Driving(name, conditions, measured.beside(simulated), summary)
+    return DrivingSummary(name, conditions, measured.beside(simulated), summary)

@@ -17,7 +17,7 @@ _LETTER, _PHONE_LETTER = 1.1, 2.8
 """Percent of the chart's width that a letter takes."""
 
 
-class Dot(NamedTuple):
+class PlanDot(NamedTuple):
     """A plan, in percent from the left and from the top."""
 
     plan: Result
@@ -28,7 +28,7 @@ class Dot(NamedTuple):
 class Annotation(NamedTuple):
     """Words beside a dot. ``side`` is 1 for right and -1 for left, ``level`` 1 for below."""
 
-    dot: Dot
+    dot: PlanDot
     text: str
     side: int
     level: int
@@ -55,7 +55,7 @@ class Tradeoff:
 
     x: Axis
     y: Axis
-    dots: list[Dot]
+    dots: list[PlanDot]
     """In the order to draw them, with the plans that have a role on top."""
     lines: list[tuple[str, str]]
     """Each line's timing model, and its points."""
@@ -84,7 +84,7 @@ def tradeoff(comparison: Comparison) -> Tradeoff:
     lines = [(key[0], points(x, y, line)) for key, line in families.items() if len(line) > 1]
 
     roles = comparison.roles
-    dots = [Dot(plan, x.across(cost), y.down(share)) for plan, (cost, share) in places.items()]
+    dots = [PlanDot(plan, x.across(cost), y.down(share)) for plan, (cost, share) in places.items()]
     dots.sort(key=lambda dot: (dot.plan in roles, dot.x))
     names: list[Annotation] = []
     for dot in (dot for dot in dots if dot.plan in roles):
@@ -92,7 +92,9 @@ def tradeoff(comparison: Comparison) -> Tradeoff:
     return Tradeoff(x, y, dots, lines, names, _margins(dots, names))
 
 
-def _name(dot: Dot, text: str, dots: Sequence[Dot], taken: Sequence[Annotation]) -> Annotation:
+def _name(
+    dot: PlanDot, text: str, dots: Sequence[PlanDot], taken: Sequence[Annotation]
+) -> Annotation:
     """Choose the corner that fits a phone, and hides the fewest dots."""
 
     def faults(label: Annotation) -> tuple[bool, bool, int]:
@@ -109,7 +111,7 @@ def _name(dot: Dot, text: str, dots: Sequence[Dot], taken: Sequence[Annotation])
     )
 
 
-def _margins(dots: Sequence[Dot], names: Sequence[Annotation]) -> list[Annotation]:
+def _margins(dots: Sequence[PlanDot], names: Sequence[Annotation]) -> list[Annotation]:
     labels: list[Annotation] = []
     for dot in (dot for dot in reversed(dots) if dot.plan.margin):
         label = Annotation(dot, f"+{dot.plan.margin:g}", 1, 1)

@@ -94,6 +94,8 @@ def _open_run(run: Run) -> Recorded:
 def _open_trace(
     file: Path, first: Scenario | None, settings: Mapping[str, Any], sites: Path | None
 ) -> Recorded:
+    for name in sorted({"trace", "fcd"}.intersection(settings)):
+        raise InputError(f"{name}: give each trace in place of a run, and not as a setting")
     changes = {**settings, "trace": file, "fcd": None, "rsus": sites, "timing": "actual"}
     scenario = load_scenario(first, **changes)
     if not (sites or scenario.sumocfg or scenario.map.source != "schematic"):

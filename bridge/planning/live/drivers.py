@@ -11,7 +11,7 @@ from bridge.planning.live.motion import SPEED
 from bridge.planning.live.parameters import TravelTimeParameters
 
 
-class Drivers:
+class DriverParticles:
     """Equally likely particles for each vehicle, with the columns that `motion` names."""
 
     def __init__(self, rng: np.random.Generator, parameters: TravelTimeParameters) -> None:

@@ -6,7 +6,7 @@ from bridge.arrays import Floats, Growing
 from bridge.city.network import Network
 from bridge.planning.learned.timetable import Timetable
 from bridge.planning.live.motion import DWELL, RED_FOR, STRETCH, UNTIL, stretches_of
-from bridge.planning.live.segments import Road, Segments
+from bridge.planning.live.segments import MappedSegment, Segments
 from bridge.planning.live.trajectories import Routes
 from bridge.timing.speed_limit import way_to
 from bridge.traffic.trips import Trip
@@ -51,7 +51,7 @@ class RouteTables:
         lengths = np.rint(np.diff(metres) / _LENGTH_RESOLUTION).tolist()
         names = zip([trip.edges[0], *keys], keys, lengths, stops.tolist(), strict=False)
         others = np.maximum(signals - timed, 0)
-        roads = map(Road, free_flow.tolist(), timed.tolist(), others.tolist())
+        roads = map(MappedSegment, free_flow.tolist(), timed.tolist(), others.tolist())
         offset = self._stretches.add(len(stretches), stretch=stretches)
         return self.boundaries.add(
             len(keys),

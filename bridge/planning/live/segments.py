@@ -18,7 +18,7 @@ NONE = -1
 """In place of a row that there is none of."""
 
 
-class Road(NamedTuple):
+class MappedSegment(NamedTuple):
     """What the map says of a segment."""
 
     free_flow: float
@@ -68,7 +68,7 @@ class Segments:
         by_segment = (self.table[name] for name in Delays._fields[:3])
         return Delays(*by_segment, *(self._observations[name] for name in Delays._fields[3:]))
 
-    def number(self, key: object, road: Road) -> int:
+    def number(self, key: object, road: MappedSegment) -> int:
         """Return the segment with some key, which is added if it is new."""
         if key not in self._numbers:
             kind = self._class_of(road)
@@ -110,7 +110,7 @@ class Segments:
         table["total"][places], table["squares"][places] = kept.sum(axis=1), (kept**2).sum(axis=1)
         return np.asarray(before)
 
-    def _class_of(self, road: Road) -> int:
+    def _class_of(self, road: MappedSegment) -> int:
         parameters, rng = self._parameters, self._rng
         length = bisect(parameters.class_limits, road.free_flow)
         key = length, road.timed_signals > 0, road.other_signals

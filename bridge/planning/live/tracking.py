@@ -9,7 +9,7 @@ import numpy as np
 from bridge.arrays import Flags, Floats, Growing, Ints, spans
 from bridge.city.network import Network
 from bridge.planning.learned.timetable import Timetable
-from bridge.planning.live.drivers import Drivers
+from bridge.planning.live.drivers import DriverParticles
 from bridge.planning.live.parameters import TravelTimeParameters
 from bridge.planning.live.prediction import ArrivalTimes, Forecast, residual_sd, row_mean
 from bridge.planning.live.routes import BoundaryKey, RouteTables
@@ -47,7 +47,7 @@ class TrafficEstimator:
     ) -> None:
         rng = stream(seed, "live")
         self.parameters, self._random = parameters.as_record(), common_random_numbers(rng)
-        self._drivers = Drivers(rng, parameters)
+        self._drivers = DriverParticles(rng, parameters)
         self._segments = Segments(signal_delay, rng, parameters)
         self._routes = RouteTables(network, timetable, self._segments)
         self._numbers: dict[str, int] = {}

@@ -7,7 +7,7 @@ import numpy as np
 from bridge.report.axes import Axis
 from bridge.report.explanation.case import Case, Focus
 from bridge.report.explanation.layers import draw_case, legend, name_paths, note_incidents
-from bridge.report.explanation.marks import Key, Label, Panel
+from bridge.report.explanation.marks import Key, Label, Plot
 from bridge.report.explanation.passes import Span, hull
 from bridge.report.explanation.sentences import context, sentence
 from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, SERVED
@@ -24,9 +24,9 @@ class Diagram:
     sentence: str
     subject: str
     """Which subscription, plan and rule it is about."""
-    trip: Panel
-    close_up: Panel | None
-    timeline: Panel | None
+    trip: Plot
+    close_up: Plot | None
+    timeline: Plot | None
     """Window, broadcast and contact as bars, on the close-up's time axis."""
     legend: list[Key]
 
@@ -45,13 +45,13 @@ def diagram_of(case: Case) -> Diagram:
     return Diagram(sentence(case), context(case), trip, close_up, timeline, keys)
 
 
-def _whole_trip(case: Case) -> Panel:
+def _whole_trip(case: Case) -> Plot:
     depart, visits = case.trip.depart, [*case.windows, *case.contacts]
     end = case.real.times[-1] if case.real else depart + case.trip.free_flow()[-1]
     seconds = max([end, depart + 10, *(visit.seconds.high for visit in visits)]) - depart
     place = case.place.metres if case.place else 0
     metres = max([case.trip.edge_ends[-1], place, 10, *(span.high for _, span in case.ranges)])
-    panel = Panel(
+    panel = Plot(
         "The whole trip",
         Axis.clock(_TIME, depart, depart + 1.03 * seconds, zero=depart, steps=7),
         Axis.kilometres("Distance along the route (km)", 0, 1.03 * metres, steps=7),
@@ -60,14 +60,14 @@ def _whole_trip(case: Case) -> Panel:
     return panel
 
 
-def _close_up(case: Case, focus: Focus) -> Panel:
+def _close_up(case: Case, focus: Focus) -> Plot:
     seconds = hull([span for span in (focus.window, focus.contact) if span])
     ends = [end for end in focus.broadcast or () if seconds.distance(end) <= seconds.length + 30]
     ends += [case.valid.high] if case.cause == "expired" else []
     seconds = hull([seconds, *(Span(end, end) for end in ends)])
     margin, depth = max(0.12 * seconds.length, 3), max(0.3 * focus.metres.length, 20)
     low, high = seconds.low - margin, seconds.high + margin
-    panel = Panel(
+    panel = Plot(
         f"Close-up: passing {focus.title}",
         Axis.clock(_TIME, low, high, zero=case.trip.depart, steps=6),
         Axis.kilometres("km", focus.metres.low - depth, focus.metres.high + depth, steps=4),
@@ -79,8 +79,8 @@ def _close_up(case: Case, focus: Focus) -> Panel:
     return panel
 
 
-def _timeline(case: Case, focus: Focus, x: Axis) -> Panel:
-    panel = Panel("", x, Axis("", 0, 3.25, ()))
+def _timeline(case: Case, focus: Focus, x: Axis) -> Plot:
+    panel = Plot("", x, Axis("", 0, 3.25, ()))
     window, broadcast, contact = (Span(row + 0.16, row + 0.52) for row in (2, 1, 0))
 
     def name(row: Span, text: str, colour: str) -> None:
@@ -117,7 +117,7 @@ def _timeline(case: Case, focus: Focus, x: Axis) -> Panel:
     return panel
 
 
-def _name_rsu(panel: Panel, focus: Focus, seconds: Span) -> None:
+def _name_rsu(panel: Plot, focus: Focus, seconds: Span) -> None:
     """Write the RSU's name in its range, on whichever side of the close-up has more room."""
     text, top = f"Range of {focus.title}", panel.y.down(focus.metres.middle)
     top = float(np.clip(top, 3, 97))

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from bridge.report.explanation.diagram import Diagram
-from bridge.report.explanation.marks import Box, Line, Panel
+from bridge.report.explanation.marks import Block, Line, Plot
 from bridge.report.palette import MUTED
 from bridge.report.style import save_figure, styled
 
@@ -73,7 +73,7 @@ def _balanced(text: str, letters: int) -> list[str]:
     return next(lines for lines in attempts if len(lines) <= count)
 
 
-def _draw(axes: Axes, panel: Panel) -> None:
+def _draw(axes: Axes, panel: Plot) -> None:
     x, y = panel.x, panel.y
     axes.set_title(textwrap.shorten(panel.title, 44, placeholder=" …"), weight="bold")
     axes.set_xticks([x.across(tick) for tick in x.ticks], x.labels)
@@ -99,8 +99,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
         )
 
 
-def _artist(shape: Box | Line) -> Rectangle | Line2D:
-    if isinstance(shape, Box):
+def _artist(shape: Block | Line) -> Rectangle | Line2D:
+    if isinstance(shape, Block):
         return Rectangle(
             (shape.left, shape.top),
             shape.width,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bridge.report.explanation.case import Case
-from bridge.report.explanation.marks import Box, Key, Label, Line, Panel
+from bridge.report.explanation.marks import Block, Key, Label, Line, Plot
 from bridge.report.explanation.passes import Span, Visit
 from bridge.report.palette import EXPECTED, INK, MISSED, MUTED, ON_AIR, PLACE, SERVED
 from bridge.report.trajectories import Trajectory
@@ -12,7 +12,7 @@ _ALL = Span(-np.inf, np.inf)
 _RANGE, _INVALID = "#7f93a8", "#a9703c"
 
 
-def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
+def draw_case(panel: Plot, case: Case, *, close: bool) -> None:
     """Draw ranges, broadcasts, windows and paths. A ``close`` view leaves out the other RSUs."""
     focus = case.focus
     chosen = (focus.rsu, focus.metres) if focus else None
@@ -52,7 +52,7 @@ def draw_case(panel: Panel, case: Case, *, close: bool) -> None:
         panel.dot(case.served, float(real.at(case.served)), SERVED)
 
 
-def name_paths(panel: Panel, case: Case) -> list[Key]:
+def name_paths(panel: Plot, case: Case) -> list[Key]:
     """Name the paths where they are furthest apart. Return keys for those that find no room."""
     real = (case.real, Key("Real path", Line([], INK, 1.8, False)))
     expected = (case.estimate, Key("Expected path", Line([], EXPECTED, 1.8, True)))
@@ -77,7 +77,7 @@ def name_paths(panel: Panel, case: Case) -> list[Key]:
     return []
 
 
-def note_incidents(panel: Panel, case: Case) -> None:
+def note_incidents(panel: Plot, case: Case) -> None:
     """Name the event's place, and mark on the real path what else befell the vehicle."""
     if case.place:
         top = panel.y.down(case.place.metres)
@@ -102,8 +102,8 @@ def note_incidents(panel: Panel, case: Case) -> None:
 def legend(case: Case) -> list[Key]:
     """Return an entry for each kind of mark that a case has."""
 
-    def box(colour: str, opacity: float, outline: float = 0) -> Box:
-        return Box(0, 0, 100, 100, colour, opacity, outline)
+    def box(colour: str, opacity: float, outline: float = 0) -> Block:
+        return Block(0, 0, 100, 100, colour, opacity, outline)
 
     parts = [(one.seconds, case.heard(one.rsu, one.seconds)) for one in _shown_contacts(case)]
     heard = any(on_air for _, on_air in parts)

@@ -19,7 +19,7 @@ _UNSEEN = 0.03
 """Percent by which a line may be simplified."""
 
 
-class Box(NamedTuple):
+class Block(NamedTuple):
     """A rectangle, which is at least a hairline wide."""
 
     left: float
@@ -67,17 +67,17 @@ class Key(NamedTuple):
     """An entry of the legend."""
 
     text: str
-    sample: Box | Line
+    sample: Block | Line
 
 
 @dataclass
-class Panel:
+class Plot:
     """Axes, and what is drawn in them, from the back to the front."""
 
     title: str
     x: Axis
     y: Axis
-    shapes: list[Box | Line] = field(default_factory=list)
+    shapes: list[Block | Line] = field(default_factory=list)
     dots: list[Dot] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
@@ -88,7 +88,7 @@ class Panel:
             left, top = self.x.across(x.low), self.y.down(y.high)
             size = max(self.x.across(x.high) - left, 0.25), self.y.down(y.low) - top
             width, height = (round(side, 2) for side in size)
-            self.shapes.append(Box(left, top, width, height, colour, opacity, outline))
+            self.shapes.append(Block(left, top, width, height, colour, opacity, outline))
 
     def line(
         self, x: ArrayLike, y: ArrayLike, colour: str, width: float, *, dashed: bool = False
