@@ -58,8 +58,7 @@ def _reason(plan: Result) -> str:
     if not plan.causes:
         return ""
     (cause, count), misses = next(iter(plan.causes.items())), sum(plan.causes.values())
-    first, _, rest = meaning(cause).partition(" ")
-    why = f"{first if first.isupper() else first.lower()} {rest}".strip()
+    why = as_clause(cause)
     if count == misses:
         return f"The reason for its {counted(misses, 'miss')}: {why}."
     return f"The main reason, in {number(count)} of its {number(misses)} misses: {why}."
@@ -68,3 +67,10 @@ def _reason(plan: Result) -> str:
 def meaning(cause: str) -> str:
     """Return a cause of misses in plain words."""
     return CAUSES.get(cause, cause)
+
+
+def as_clause(cause: str) -> str:
+    """Return those words as they stand inside a sentence."""
+    first, _, rest = meaning(cause).partition(" ")
+    is_name = len(first) > 1 and first.isupper()
+    return f"{first if is_name else first.lower()} {rest}".strip()

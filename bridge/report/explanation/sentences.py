@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from bridge.report.explanation.case import Case
 from bridge.report.explanation.passes import Span
-from bridge.report.findings import meaning
+from bridge.report.findings import as_clause
 from bridge.report.words import counted, duration, number
 
 _VALID = "the subscription and its event"
@@ -18,10 +18,7 @@ def sentence(case: Case) -> str:
     if not case.cause:
         return f"Delivered: {_delivery(case)}{_warning(case)}."
     why = _REASONS[case.cause](case) if case.cause in _REASONS else None
-    general = meaning(case.cause)
-    first, _, rest = general.partition(" ")
-    why = why or f"{first if first.isupper() else first.lower()} {rest}".strip()
-    return f"{'Missed' if case.real else 'Left out'}: {why}."
+    return f"{'Missed' if case.real else 'Left out'}: {why or as_clause(case.cause)}."
 
 
 def context(case: Case) -> str:
