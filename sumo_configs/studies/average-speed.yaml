@@ -12,9 +12,9 @@ vary:
   - vehicles: [500, 2000]
     margin: [60, 180, 600]
   - vehicles: 20000
-    average_speed.kmh: [10, 17.6]
+    average_speed.kmh: [10, 14, 17.6, 22, 40]
     seeds: 1
   - vehicles: 20000
-    margin: 600
+    margin: [60, 180, 600]
     seeds: 1
 seeds: 3

@@ -57,4 +57,5 @@ def test_each_miss_gets_its_cause(expected, contact, changes):
 
 
 def test_every_cause_has_a_case():
-    assert {case[0] for case in CASES} == {"", *CAUSES} - {"frames_lost"}  # See test_by_radio.
+    elsewhere = {"frames_lost", "detoured"}  # In test_by_radio and test_incidents.
+    assert {case[0] for case in CASES} == {"", *CAUSES} - elsewhere

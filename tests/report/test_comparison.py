@@ -115,7 +115,9 @@ def test_a_long_list_is_cut_to_the_best_of_each_timing_and_keeps_the_papers_plan
 def test_the_bound_tells_which_remedy_gains_the_most(reachable, bound, found, delivered, remedy):
     ideal, real = ("actual", "best", found, 1, found), ("live", "best", delivered, 1)
     room = headroom(comparison(ideal, real, reachable=reachable, bound=bound))
-    assert room.verdict == f"The largest loss, 300 subscriptions (30.0%), calls for {remedy}."
+    claim, _, how = room.verdict.partition(". ")
+    assert claim.rstrip(".") == f"The largest loss, 300 subscriptions (30.0%), calls for {remedy}"
+    assert ("rsu-bridge place" in how) == (remedy == "RSUs in new places")
     assert sum(step.lost for step in room.steps) == 1000 - delivered
 
 

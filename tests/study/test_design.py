@@ -103,7 +103,13 @@ def test_the_later_studies_need_no_traffic_beyond_that_of_under_sumo():
             for seed in range(point.seeds)
         }
 
-    assert set(study_presets()) == {"paper-figures", "under-sumo", "average-speed", "delivery"}
+    assert set(study_presets()) == {
+        "paper-figures",
+        "under-sumo",
+        "average-speed",
+        "delivery",
+        "incidents",
+    }
     assert traffics("average-speed") < traffics("under-sumo")
 
 
