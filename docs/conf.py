@@ -26,6 +26,13 @@ def _write_mathml(writer, node):
     raise nodes.SkipNode
 
 
+def _avoid_colons(app, what, name, thing, options, lines):
+    """Napoleon would take what stands before an attribute's first colon for its type."""
+    if what in ("attribute", "property") and lines:
+        lines[0] = lines[0].replace(": ", "; ")
+
+
 def setup(app):
     """Write equations as MathML, which browsers draw themselves."""
+    app.connect("autodoc-process-docstring", _avoid_colons, priority=100)
     app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))

@@ -140,9 +140,8 @@ class RouteSubscribers:
         if not (wanted and _subscribes(departure, settings, rng)):
             return []
         trip, lasts = self._coverage.trip(departure), _validity(settings.validity, rng)
-        # SUMO allows no ampersand in an id, so these names cannot clash.
         return [
-            Subscription(f"{trip.vehicle}&{event}", trip, event, issued, round(issued + lasts, 3))
+            Subscription(f"{trip.vehicle}+{event}", trip, event, issued, round(issued + lasts, 3))
             for event, issued in wanted
         ]
 
