@@ -80,7 +80,8 @@ class Explainer:
         number, meeting = nearest["number"].to_numpy(), nearest["meeting"].to_numpy()
         late, longer = times(nearest, "late", "longer")
         enter, leave = meetings.enter[meeting], meetings.leave[meeting]
-        in_time = air.cover(meetings.pair[meeting], enter, enter)
+        # One that comes early into another broadcast of its event has not come in time for its own.
+        in_time = air.cover(meetings.pair[meeting], enter, np.maximum(enter, enter - late))
         in_time &= (enter >= meetings.start[meeting] - EPSILON) & self.whole_contacts
         reasons = {
             "teleported": self.teleported[number] <= leave + EPSILON,

@@ -13,12 +13,13 @@ PAIRS = RsuEventPairs(
 
 
 def cause(contact, *, on_air="e", window=True, expires=999, teleported=np.nan, whole=True, why=""):
-    """Explain one subscription to e, whose window is 100-160 s."""
+    """Explain one subscription to e, whose window is 100-160 s. It is on air at 10-30 s too."""
     valid = {"vehicle": ["v"], "event": "e", "start": 0, "end": expires}
     contacts = pd.DataFrame([contact] if contact else [], columns=["enter", "leave"], dtype=float)
     meetings = Meetings(pd.DataFrame(valid), contacts.assign(vehicle="v", rsu="u"), PAIRS)
     span = {"rsu": "u", "start": 100, "end": 160}
-    air = OnAir(pd.DataFrame({"event": [*on_air]}).assign(**span), PAIRS)
+    broadcasts = pd.DataFrame({"event": [*on_air]}).assign(**span)
+    air = OnAir(pd.concat([broadcasts, broadcasts.assign(start=10, end=30)]), PAIRS)
     windows = {"subscription": ["s"], "event": "e", "rsu": "u", "enter": 100, "leave": 160}
     missed = ~meetings.delivered(air, WholeContact() if whole else PartOfContact(1))
     obstacles = np.array([why], object)
@@ -46,7 +47,9 @@ CASES = [
     ("outside_trip", None, {"window": False, "why": "outside_trip"}),
     ("came_late", (130, 190), {"why": "run_ended"}),
     ("no_capacity", (100, 160), {"on_air": "f", "why": "run_ended"}),
-    ("came_early", (20, 99), {"whole": False}),
+    ("came_early", (40, 99), {"whole": False}),
+    ("came_early", (25, 35), {}),
+    ("came_early", (25, 120), {}),
     ("came_late", (159.5, 400), {"whole": False}),
 ]
 
