@@ -246,7 +246,7 @@ def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_pa
         out=tmp_path / "run",
         **PLAN | {"timing": "average-speed,instant"},
     )
-    found = case(run, "v&works")
+    found = case(run, "v+works")
     assert (found.turned_off, found.place.metres) == pytest.approx((1000, 2000), abs=12)
     assert (found.real.times[-1], found.real.metres[-1]) == pytest.approx((400, 4000), rel=0.02)
     assert "1,500 m before the event's place, and in time" in diagram_of(found).sentence
@@ -254,7 +254,7 @@ def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_pa
     replay = json.loads(page.partition('application/json">')[2].partition("</script>")[0])
     assert sum(replay["traffics"][0][0][::3]) == run.plan_trips["arrive"].iloc[0] < 600
     assert replay["places"][0][2:] == [0, replay["last"] + 1]
-    assert "told at once" in bridge.explain(run, "v&works", timing="instant")
+    assert "told at once" in bridge.explain(run, "v+works", timing="instant")
 
 
 def test_an_event_that_another_vehicle_passed_on_is_said_to_be(tmp_path):
