@@ -16,7 +16,8 @@ def sweep(
     study: Annotated[
         str,
         typer.Argument(
-            metavar="STUDY | FILE.yaml", help="paper-figures, under-sumo, average-speed, delivery."
+            metavar="STUDY | FILE.yaml",
+            help="paper-figures, under-sumo, average-speed, delivery, incidents.",
         ),
     ],
     out: Annotated[

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bridge.errors import InputError
 from bridge.files.atomic import write_text
+from bridge.planning.registry import entry_of
 from bridge.runs.contents import buildings_of
 from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.run import Run
@@ -61,16 +62,18 @@ class PlanName(NamedTuple):
 def choose_plan(run: Run, timing: str | None, algorithm: str | None) -> PlanName:
     """Return, of the plans that fit, the one that delivers most by its rule, at least cost.
 
-    Plans for the run's rule come first, and those made with hindsight last.
+    Plans for the run's rule come first, and those made with hindsight last. One that uses no RSUs
+    has nothing for Veins to judge.
     """
-    plans = run.results
+    entries = map(entry_of, run.results["model"], run.results["algorithm"])
+    plans = of_rsus = run.results[[entry.uses_rsus for entry in entries]]
     for column, wanted in (("timing", timing), ("algorithm", algorithm)):
         if wanted is not None:
             plans = plans[plans[column] == wanted]
     if plans.empty:
-        known = ", ".join(map(str, map(PlanName, run.results["timing"], run.results["algorithm"])))
+        known = ", ".join(map(str, map(PlanName, of_rsus["timing"], of_rsus["algorithm"])))
         wanted = f"{timing or 'any timing'} / {algorithm or 'any algorithm'}"
-        raise InputError(f"{run.folder}: it has no plan {wanted}; its plans are {known}")
+        raise InputError(f"{run.folder}: it has no plan {wanted}; its RSUs have {known}")
     delivery = run.scenario.delivery
 
     def rank(row: dict[Any, Any]) -> tuple[float, ...]:

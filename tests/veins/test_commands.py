@@ -128,7 +128,7 @@ def test_export_takes_a_plan_made_without_hindsight_and_never_overwrites_unasked
 
 
 def test_an_unknown_plan_is_answered_with_the_known_ones(run):
-    with pytest.raises(InputError, match="no plan live / any algorithm; its plans are actual / "):
+    with pytest.raises(InputError, match="no plan live / any algorithm; its RSUs have actual / "):
         bridge.export_veins(run, timing="live")
 
 

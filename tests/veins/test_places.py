@@ -29,7 +29,7 @@ def closed(tmp_path_factory):
         rsus=write_rsus(folder, r=(1300, 0, 100)),
         events={"file": folder / "events.csv"},
         subscriptions={"file": folder / "wanted.csv"},
-        timing="always-on@contact",
+        timing="instant@contact,always-on@contact",
         out=folder / "run",
     )
 
@@ -51,7 +51,13 @@ def test_a_frame_that_comes_after_the_place_does_not_count(closed, tmp_path):
     run = bridge.Run(shutil.copytree(closed.folder, tmp_path / "run"))
     play_back(bridge.export_veins(run), "UPDATE scalar SET scalarValue = 150 WHERE scalarId < 3;")
     assert bridge.import_veins(run)["built_in"].item() == 0
-    assert run.outcomes["actual_veins"].tolist() == [False, True]
+    assert run.outcomes["actual_veins"].dropna().tolist() == [False, True]
+
+
+def test_a_plan_without_rsus_is_never_exported(closed):
+    assert choose_plan(closed, None, None).timing == "always-on@contact"
+    with pytest.raises(InputError, match=r"its RSUs have always-on@contact / own-rule$"):
+        choose_plan(closed, "instant@contact", None)
 
 
 def test_drivers_who_react_are_refused(closed, tmp_path):
