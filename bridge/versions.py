@@ -3,7 +3,7 @@
 import platform
 from importlib import metadata
 
-REVISIONS = {"best": 2, "best-online": 2, "sumocfg": 2, "trace": 3, "learned": 4, "live": 4}
+REVISIONS = {"best": 2, "best-online": 2, "sumocfg": 2, "trace": 3, "learned": 4, "live": 5}
 """How often each part has come to give other results for the same settings, counted from 1.
 
 Raise a part's number with any such change, and sweeps redo the runs that used it. The parts are

@@ -43,7 +43,7 @@ class CandidatePasses:
     least_dwell: Floats
     """Seconds of planned stops that every pass of the trip includes."""
     late: Flags
-    """This and the next two are as in `UsefulPasses`."""
+    """This and the next two are as in `UsefulPasses`, but any aim of the vehicle makes it late."""
     cut_short: Flags
     least_stay: Floats
     relay_rate: Floats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Flags, Floats, Ints
+from bridge.arrays import Flags, Floats, Growing, Ints
 from bridge.delivery.rules import DeliveryRule
 from bridge.planning.deadlines import deadlines
 from bridge.traffic.subscriptions import Subscription
@@ -22,6 +22,27 @@ class UsefulPasses(NamedTuple):
     least_stay: Floats
     """The seconds from its start to that deadline or else to its end, at the speed limits.
     It is never less than the air time that delivers."""
+
+
+class FirstAims:
+    """How far along its route each vehicle can be foreseen.
+
+    Beyond the aim of any of its warnings, it may turn off, or stand in the queue at the place. So
+    no pass there is counted on, for that subscription or for another of the same vehicle.
+    """
+
+    def __init__(self, rule: DeliveryRule) -> None:
+        self._rule, self._vehicles = rule, Growing(aim=float)
+
+    def note(self, vehicle: int, subscription: Subscription) -> None:
+        """Take in a new subscription. Vehicles are numbered in the order of their first."""
+        self._vehicles.add(max(vehicle + 1 - self._vehicles.size, 0), aim=np.inf)
+        aims = self._vehicles["aim"]
+        aims[vehicle] = min(aims[vehicle], deadlines(subscription, self._rule).aim)
+
+    def are_before(self, vehicles: Ints, metres: Floats) -> Flags:
+        """Say whether each vehicle has an aim at or before some metres along its trip."""
+        return np.asarray(self._vehicles["aim"][vehicles] <= metres)
 
 
 def useful_passes(subscription: Subscription, rule: DeliveryRule) -> UsefulPasses:

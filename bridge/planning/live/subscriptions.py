@@ -7,7 +7,7 @@ from bridge.planning.live.candidates import CandidatePasses
 from bridge.planning.live.committed import IndexedSlots
 from bridge.planning.live.deliveries import Deliveries
 from bridge.planning.live.motion import least_dwell_in_range
-from bridge.planning.live.places import useful_passes
+from bridge.planning.live.places import FirstAims, useful_passes
 from bridge.planning.live.prediction import row_mean
 from bridge.planning.live.tracking import TrafficEstimator
 from bridge.planning.planner import PlanningContext
@@ -26,6 +26,7 @@ class SubscriptionState:
         self.passes = Growing(
             subscription=int,
             rsu=int,
+            enter_at=float,
             enter_boundary=int,
             leave_boundary=int,
             prior_probability=float,
@@ -50,7 +51,7 @@ class SubscriptionState:
             open=bool,
             reachable=bool,
         )
-        self._event_row = context.event_row
+        self._aims, self._event_row = FirstAims(context.rule), context.event_row
         self._event_validity = np.full((len(context.events), 2), np.inf)
         self._waited = np.zeros(len(context.events))
         """The seconds that subscriptions to each event have been open and valid, in all."""
@@ -125,7 +126,7 @@ class SubscriptionState:
             valid_until=valid_until,
             from_departure=subscriptions["from_departure"][number],
             least_dwell=subscriptions["least_dwell"][number],
-            late=passes["late"][rows],
+            late=passes["late"][rows] | self._aims.are_before(vehicle, passes["enter_at"][rows]),
             cut_short=passes["cut_short"][rows],
             least_stay=passes["least_stay"][rows],
             relay_rate=(relayed / np.maximum(self._waited, 1.0))[subscriptions["event"][number]],
@@ -180,11 +181,13 @@ class SubscriptionState:
     def _open(self, subscription: Subscription) -> None:
         trip, number = subscription.trip, self._subscriptions.size
         vehicle, enters, leaves = self._traffic.track(trip)
+        self._aims.note(vehicle, subscription)
         rows, late, cut_short, least_stay = useful_passes(subscription, self._rule)
         first = self.passes.add(
             len(rows),
             subscription=number,
             rsu=trip.rsus[rows],
+            enter_at=trip.enter_at[rows],
             enter_boundary=enters[rows],
             leave_boundary=leaves[rows],
             prior_probability=pass_probability(trip, self._traffic.parameters)[rows],
