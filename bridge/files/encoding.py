@@ -1,10 +1,12 @@
 """Tell which encoding a text file was saved in."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
 from bridge.errors import InputError
+from bridge.files.spelling import quoted
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,12 +17,15 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 )
 _SNIFF_BYTES = 1000
 _FIX = "save it as UTF-8"
+_GUESSED = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
+_log = logging.getLogger(__name__)
 
 
 def to_utf8(data: bytes, source: Path | str) -> bytes:
     """Return a text file's content as UTF-8 with no byte-order mark.
 
-    UTF-8, UTF-16, UTF-32, Shift-JIS and Windows-1252 are recognised. Anything else is refused.
+    UTF-8, UTF-16, UTF-32, Shift-JIS and Windows-1252 are recognised. A few words in another
+    encoding can pass for one of the last two, so the log shows how those were read.
     """
     if data.isascii() and b"\0" not in data:
         return data
@@ -34,6 +39,9 @@ def to_utf8(data: bytes, source: Path | str) -> bytes:
         ) from None
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file, or it is damaged")
+    if encoding in _GUESSED and (word := re.search(r"\w{0,20}[^\0-\x7f]+\w*", text)):
+        message = "%s: it is read as %s, as in %s; if that looks wrong, %s"
+        _log.info(message, source, _GUESSED[encoding], quoted(word[0]), _FIX)
     return text.lstrip("\ufeff").encode()
 
 

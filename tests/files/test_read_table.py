@@ -72,6 +72,12 @@ def test_one_short_name_is_enough_to_tell_the_encoding(read, name, encoding):
     assert read(f"rsu,x,capacity\n{name},1,1\n".encode(encoding))["rsu"].tolist() == [name]
 
 
+def test_a_guessed_encoding_is_shown_with_a_word_as_it_was_read(read, caplog):
+    caplog.set_level("INFO")
+    read("rsu,x,capacity\n东1,1,1\n".encode("gbk"))
+    assert "is read as Windows-1252, as in '¶«1'; if that looks wrong" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("name", "encoding"), [("Москва", "cp1251"), ("北京", "gbk"), ("東京都", "euc_jp")]
 )
