@@ -9,7 +9,6 @@ a little. Each evaluation is a simulation, and so is noisy. Derivatives are ther
 wide steps, and reused until x has moved far from where they were taken (the chord method).
 """
 
-import os
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -23,6 +22,7 @@ from bridge.arrays import Floats
 from bridge.conditions.model import Conditions
 from bridge.conditions.statistics import MEAN_SPEED, DrivingFigures
 from bridge.files.settings import expand_dotted, merge
+from bridge.usage import usable_cores
 
 Simulate = Callable[[Conditions], DrivingFigures]
 """Drives the same trips under any conditions. Several threads may call it at once."""
@@ -76,7 +76,7 @@ def fit(start: Conditions, simulate: Simulate, *, held: Collection[str] = ()) ->
     def jacobian(x: Floats) -> Floats:
         if not taken or abs(x - taken[-1][0]).max() > _REACH:
             steps = np.where(x - _STEP >= low, -_STEP, _STEP)
-            with ThreadPoolExecutor(os.cpu_count()) as pool:
+            with ThreadPoolExecutor(usable_cores()) as pool:
                 moved = np.array(list(pool.map(residuals, x + np.diag(steps))))
             taken.append((x.copy(), (moved - residuals(x)).T / steps))
         return taken[-1][1].copy()

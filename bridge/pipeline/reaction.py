@@ -35,7 +35,7 @@ from bridge.traffic.messages import Reroute, StepUpdate
 from bridge.traffic.paths import PATHS_FILE
 from bridge.traffic.recording import Health, Recorder, Recording
 from bridge.traffic.subscriptions import Subscription
-from bridge.usage import Stopwatch, usable_cores
+from bridge.usage import Stopwatch
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,14 @@ class Reaction:
         self._folder, self._unwarned, self._demand = folder, unwarned, demand
         self._cancelled = threading.Event()
 
-    def drive_all(self, planned: Mapping[Timing, Plans | Builder], bars: Bars) -> Reacted:
+    def drive_all(
+        self, planned: Mapping[Timing, Plans | Builder], bars: Bars, cores: int
+    ) -> Reacted:
         """Drive plans that are made already, and closed loops, which decide as it goes."""
         jobs = [(label, one) for label, given in planned.items() for one in _one_by_one(given)]
         with (
             bars.bar("Driving again for each plan", len(jobs)) as update,
-            ThreadPoolExecutor(usable_cores()) as pool,
+            ThreadPoolExecutor(cores) as pool,
         ):
             try:
                 futures = [pool.submit(self._judge, *job) for job in jobs]

@@ -31,7 +31,7 @@ from bridge.runs.saving import save
 from bridge.scenario.settings import uses_radio
 from bridge.traffic.messages import Ending
 from bridge.traffic.recording import Recording, warn_if_jammed
-from bridge.usage import Stopwatch, peak_megabytes
+from bridge.usage import Stopwatch, peak_megabytes, usable_cores
 from bridge.versions import versions
 
 _log = logging.getLogger(__name__)
@@ -99,15 +99,16 @@ class RunWriter:
                 write_buildings(setup.buildings, folder / SUMO_FOLDER / BUILDINGS_FILE)
             save(folder, tables, self._info(planned=False))
 
-    def tables(self, sumo_folder: Path, bars: Bars) -> Tables:
+    def tables(self, sumo_folder: Path, bars: Bars, cores: int | None = None) -> Tables:
         """Finish the plans and judge them.
 
         ``sumo_folder`` holds the paths for the radio and, if drivers react, SUMO's configuration.
+        Their plans are then driven on so many ``cores`` at once. Unset: on all.
         """
         setup, recording, stopwatch = self._setup, self._recording, self._stopwatch
         plans = self._planning.finish(self._demand, recording, bars)
         if setup.scenario.reaction.share:
-            return self._react(plans, sumo_folder, bars)
+            return self._react(plans, sumo_folder, bars, cores or usable_cores())
         with stopwatch.stage("radio") if uses_radio(setup.scenario) else nullcontext():
             radio = reception_of(setup, recording, sumo_folder, self._described["traffic"]["step"])
         heard = None
@@ -120,12 +121,14 @@ class RunWriter:
             evaluator = Evaluator(setup, recording, self._demand, radio, heard, relay, stopwatch)
             return evaluator.tables({label: plans[label] for label in self._planning.labels})
 
-    def _react(self, plans: Mapping[Timing, Plans], sumo_folder: Path, bars: Bars) -> Tables:
+    def _react(
+        self, plans: Mapping[Timing, Plans], sumo_folder: Path, bars: Bars, cores: int
+    ) -> Tables:
         planned: dict[Timing, Plans | Builder] = {**plans, **self._planning.in_own_traffic}
         planned = {label: planned[label] for label in self._planning.labels}
         with self._stopwatch.stage("reaction"):
             reaction = Reaction(self._setup, sumo_folder, self._recording, self._demand)
-            reacted = reaction.drive_all(planned, bars)
+            reacted = reaction.drive_all(planned, bars, cores)
         self._described["plan_health"] = {
             timing: {name: dataclasses.asdict(health) for name, health in each.items()}
             for timing, each in reacted.health.items()

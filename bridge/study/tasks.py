@@ -129,7 +129,7 @@ class Evaluate:
             writer = RunWriter(setup, planning, recording, info, stopwatch)
             if setup.scenario.reaction.share:  # The recording serves only to compare with.
                 folder = lay_out(setup, stack.enter_context(scratch_folder())).folder
-            tables = writer.tables(folder, Bars())
+            tables = writer.tables(folder, Bars(), cores=1)  # The other cores have workers too.
         return {
             "plans": _plans(tables["results"], tables["outcomes"]),
             "health": info["health"] if setup.scenario.simulate else {},
