@@ -143,6 +143,10 @@ def advice(comparison: Comparison) -> Statement | None:
             f"The ideal, which needs hindsight, delivered {percent(ideal.delivered, total)} "
             f"at {amount(ideal.cost)}."
         )
+        if comparison.rule.by_relay:
+            said.append("It does not count on relay, so it can be beaten.")
+        if "hours_saved" in ideal.row:
+            said.append("It plans for the traffic with no warnings, so it can be beaten.")
     if not comparison.simulated:
         said.append("Run with `simulate: true` to see whether that holds.")
     return Statement(_claim(plan, comparison), " ".join(said))

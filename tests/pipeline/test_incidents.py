@@ -194,6 +194,11 @@ def test_every_planner_warns_before_the_last_turn_though_later_is_cheaper(fork, 
     assert by_plan(run.results)["warned_in_time"].to_dict() == dict.fromkeys(timing.split(","), 1)
 
 
+def test_the_advice_says_that_hindsight_is_no_bound_when_drivers_react(fork, capsys):
+    print_summary(bridge.run(**fork(timing="actual,always-on"), reaction={"share": 1}))
+    assert "no warnings, so it can be beaten" in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_warning_counts_only_before_the_place(fork):
     run = bridge.run(**fork(rsus={"beyond": (2500, 0, 100)}, timing="actual,always-on"))
     assert run.results[["actual_contact", "actual_full", "warned_in_time"]].sum().sum() == 0
