@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bridge import limits
+from bridge.errors import InputError
 from bridge.files.features import first_character, read_shapes
 from bridge.files.tables import Column, read_table, refuse_rows, table_from_records
 
@@ -99,8 +100,10 @@ def read_events_with_places(path: Path) -> pd.DataFrame:
     frame = read_table(path, (*EVENTS, *EVENT_PLACES), key="event", most=limits.EVENTS)
     if first_character(path) == "{":
         frame = frame.reindex(columns=frame.columns.union([c.name for c in POSITION], sort=False))
-        for row, shape in zip(frame.index, read_shapes(path), strict=True):
+        for row, shape in enumerate(read_shapes(path), 1):
             if shape is not None and not shape.is_empty:
+                if row not in frame.index:
+                    raise InputError(f"{path}, row {row}: event is empty")
                 point = (
                     shape.interpolate(0.5, True) if "Line" in shape.geom_type else shape.centroid
                 )
@@ -131,21 +134,9 @@ def read_subscriptions(table: Table, *, need_vehicle: bool = False) -> pd.DataFr
 def read_windows(table: Table) -> pd.DataFrame:
     """Read timing (if it is there), subscription, event, rsu, enter and leave (seconds)."""
     frame, name = _read(table, "windows", WINDOWS)
-    _check_span(name, frame, "window", "enter", "leave")
-    return frame
-
-
-def read_contacts(table: Table) -> pd.DataFrame:
-    """Read vehicle, rsu, enter and leave (seconds), and ended_by."""
-    frame, name = _read(table, "contacts", CONTACTS)
-    _check_span(name, frame, "contact", "enter", "leave")
-    return frame
-
-
-def read_broadcasts(table: Table) -> pd.DataFrame:
-    """Read timing and algorithm (if they are there), rsu, event, start and end (seconds)."""
-    frame, name = _read(table, "broadcasts", BROADCASTS)
-    _check_span(name, frame, "broadcast", "start", "end")
+    refuse_rows(name, frame, np.isinf(frame["leave"]), "leave must be a finite time")
+    backwards = "the window ends at {leave} s, before it starts at {enter} s"
+    refuse_rows(name, frame, frame["leave"] < frame["enter"], backwards)
     return frame
 
 
@@ -187,13 +178,3 @@ def _with_validity(name: Path | str, frame: pd.DataFrame, what: str) -> pd.DataF
         f"{what} {{{what}!r}} expires at {{expires}} s, before it is issued at {{issued}} s",
     )
     return frame
-
-
-def _check_span(name: Path | str, frame: pd.DataFrame, what: str, start: str, end: str) -> None:
-    refuse_rows(name, frame, np.isinf(frame[end]), f"{end} must be a finite time")
-    refuse_rows(
-        name,
-        frame,
-        frame[end] < frame[start],
-        f"the {what} ends at {{{end}}} s, before it starts at {{{start}}} s",
-    )

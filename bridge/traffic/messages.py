@@ -163,5 +163,4 @@ class Ending:
     version: str | None = None
     sumo_seconds: float | None = None
     """CPU seconds inside SUMO, loading included."""
-    observer_seconds: float | None = None
     peak_megabytes: float | None = None

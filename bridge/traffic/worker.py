@@ -44,7 +44,6 @@ def _simulate(job: Job) -> Generator[StepUpdate | Ending, None, None]:
         ending,
         version=version,
         sumo_seconds=sumo.seconds + cpu_seconds_of_children(),
-        observer_seconds=time.process_time() - sumo.seconds,
         peak_megabytes=peak_megabytes(),
     )
 

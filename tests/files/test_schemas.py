@@ -1,3 +1,4 @@
+import json
 import math
 
 import pandas as pd
@@ -39,8 +40,6 @@ def test_a_subscription_needs_no_times_and_a_vehicle_only_where_asked(save):
         (schemas.read_subscriptions, "subscription,event,issued,expires\nf,e,9,5", "subscription"),
         (schemas.read_windows, "subscription,event,rsu,enter,leave\nf,e,u,9,5", "the window ends"),
         (schemas.read_windows, "subscription,event,rsu,enter,leave\nf,e,u,9,inf", "leave must"),
-        (schemas.read_contacts, "vehicle,rsu,enter,leave,ended_by\nv,u,9,5,left", "the contact"),
-        (schemas.read_broadcasts, "rsu,event,start,end\nu,e,9,5", "the broadcast ends at 5 s"),
     ],
 )
 def test_impossible_periods_are_refused(save, read, text, message):
@@ -58,3 +57,10 @@ def test_an_id_that_lost_its_zeros_in_a_spreadsheet_is_pointed_out():
     with pytest.raises(InputError) as error:
         schemas.refuse_unknown("w.csv", frame, "rsu", ["a", "007"], "{r}.csv")
     assert str(error.value) == "w.csv, row 3: rsu '7' is not in {r}.csv; did you mean '007'?"
+
+
+def test_a_feature_that_is_only_a_point_is_no_event(save):
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [139.7, 35.7]}}
+    features = [point | {"properties": {"event": "a", "issued": 0, "expires": 9}}, point]
+    with pytest.raises(InputError, match=r"t\.csv, row 2: event is empty"):
+        schemas.read_events_with_places(save(json.dumps({"features": features})))
