@@ -245,6 +245,12 @@ def test_a_sweep_shares_no_recording_between_different_incidents(fork, tmp_path)
     assert "hours_saved" in set(study.summary["measure"])
 
 
+def test_closures_that_follow_one_another_hold_a_vehicle_to_the_end_of_the_last(fork):
+    run = bridge.run(**fork("c,600,900,cd,0\na,0,300,cd,0\nb,300,600,cd,0"))
+    assert run.health.teleports == 0
+    assert run.trips["arrive"].item() == pytest.approx(900 + 150, abs=5)
+
+
 def test_overlapping_events_allow_the_lowest_speed(fork):
     """It comes at 200 s, drives 250 m at 9 km/h, 500 m at 18 km/h, and the rest at 36 km/h."""
     run = bridge.run(**fork("slow,0,400,cd,18\nslower,0,300,cd,9"))

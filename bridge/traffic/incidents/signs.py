@@ -40,15 +40,23 @@ def with_incidents(config: Config, events: pd.DataFrame, network: Network) -> Co
 
 
 def _longest_closure(events: pd.DataFrame, end: float) -> float:
-    """Return its seconds, up to the ``end`` of the run, which is negative if there is none."""
-    closures = events[events["kmh"] == 0]
-    seconds = closures["expires"].clip(upper=end if end >= 0 else None) - closures["issued"]
-    for event in closures["event"][np.isinf(seconds)]:
+    """Return its seconds, up to the ``end`` of the run, which is negative if there is none.
+
+    Closures of one road that meet or overlap count as one.
+    """
+    closures = events[events["kmh"] == 0].sort_values("issued")
+    closures = closures.assign(expires=closures["expires"].clip(upper=end if end >= 0 else None))
+    for event in closures["event"][np.isinf(closures["expires"])]:
         raise InputError(
             f"event {event!r} closes its road for ever and the scenario has no end, so SUMO would "
             "never stop: give the event an `expires`, or set sumo.end"
         )
-    return float(np.max(seconds.to_numpy(float), initial=0.0))
+    longest, spells = 0.0, dict[str, tuple[float, float]]()
+    for edge, issued, expires in closures[["edge", "issued", "expires"]].to_numpy().tolist():
+        since, until = spells.get(edge, (issued, issued))
+        since, until = spells[edge] = since if issued <= until else issued, max(until, expires)
+        longest = max(longest, until - since)
+    return longest
 
 
 def _signs(edge: Element, events: pd.DataFrame) -> Iterator[Element]:
