@@ -1,11 +1,13 @@
 """What placed layouts deliver on other days, what placing them takes, and how near it comes.
 
-    python -m benchmarks.placement curve RUN OTHER_DAY [RUN OTHER_DAY ...] [--chart FILE.png]
+    python -m benchmarks.placement curve RUN,OTHER_DAY[,...] ... [--chart FILE.png]
+    python -m benchmarks.placement ceiling RUN [--rsus 150] [--days 50]
     python -m benchmarks.placement size RUN [--candidates 3000] [--rsus 40] [--counts A,B]
     python -m benchmarks.placement small [--cases 300]
 
-`curve` chooses on each RUN and judges on its OTHER_DAY. `size` sets the whole command against the
-CPU time that SUMO took to drive RUN. `small` compares with brute force.
+`curve` chooses on each RUN and judges on its other days. `ceiling` bounds what any layout delivers
+over many drawn days, which is what no choice of sites can be expected to beat. `size` sets the
+whole command against the CPU time that SUMO took to drive RUN. `small` compares with brute force.
 """
 
 import argparse
@@ -16,14 +18,20 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import bridge
-from bridge.placement.candidates import junction_sites
+from bridge.pipeline.placing.drawn_days import DrawnDays
+from bridge.pipeline.placing.sources import open_source
+from bridge.placement.candidates import junction_sites, with_kept
+from bridge.placement.comparison import subscriptions_in
+from bridge.placement.survey import Survey
 from bridge.report.placement import draw_curve
 from bridge.report.style import save_figure, styled
 from bridge.runs.contents import city_of
 from bridge.usage import cpu_seconds_of_children
+from scheduler.siting.bound import upper_bound
 from scheduler.siting.parameters import SitingParameters
 from scheduler.siting.search import best
 from tests.scheduler.siting.brute_force import layouts, most_matched, random_case
@@ -32,13 +40,14 @@ from tests.scheduler.siting.brute_force import layouts, most_matched, random_cas
 def curve(arguments):
     """Print each pair's curve in percent, and draw them side by side."""
     placements = {}
-    for run, other in zip(arguments.runs[::2], arguments.runs[1::2], strict=True):
-        placed = bridge.place(run, judge=other, rsus=arguments.rsus, curve=arguments.counts)
+    for days in arguments.runs:
+        run, *others = map(bridge.Run, days.split(","))
+        placed = bridge.place(run, judge=others, rsus=arguments.rsus, curve=arguments.counts)
         placements[f"traffic: {run.scenario.traffic}"] = placed
         table = placed.curve.pivot(index="limit", columns="method", values="judged")
         ours = placed.curve.query("method == 'best'").set_index("limit")
         table = table.join(ours[["judged_bound", "chosen", "chosen_bound"]])
-        print(f"{run.folder} -> {other.folder}; its own {placed.own[0]} RSUs: {placed.own[1]:.2%}")
+        print(f"{days}: its own {placed.own[0]} RSUs: {placed.own[1]:.2%}")
         print((100 * table).round(2).to_string(), flush=True)
     if arguments.chart:
         with styled():
@@ -50,6 +59,20 @@ def curve(arguments):
                 axes.label_outer()
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")
             save_figure(figure, arguments.chart)
+
+
+def ceiling(arguments):
+    """Set the run's own RSUs against the bound for fewer, on the same drawn days."""
+    recorded = open_source(arguments.run, None, {}, None)
+    setup, drawn = recorded.setup, DrawnDays(recorded.setup, recorded.day.drives.drives)
+    days = [drawn.day(number) for number in range(arguments.days)]
+    sites = with_kept(junction_sites(setup.city, setup.scenario.layout), None)
+    problem = Survey(sites, setup.city.network, setup.scenario).problem(days, np.ones(len(sites)))
+    bound = upper_bound(problem, arguments.rsus, SitingParameters(capacity_iterations=1))
+    own, total = Survey(setup.rsus, setup.city.network, setup.scenario), subscriptions_in(days)
+    delivered = own.delivered(days, np.ones(len(setup.rsus), bool))
+    print(f"its own {len(setup.rsus)} RSUs deliver {delivered / total:.2%}")
+    print(f"no {arguments.rsus} of {len(sites):,} sites deliver over {bound / total:.2%}")
 
 
 def size(arguments):
@@ -87,13 +110,16 @@ def main():
     """Measure and print."""
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    of = {work: commands.add_parser(work.__name__) for work in (curve, size, small)}
+    of = {work: commands.add_parser(work.__name__) for work in (curve, ceiling, size, small)}
     for work, command in of.items():
         command.set_defaults(work=work)
-    of[curve].add_argument("runs", nargs="+", type=bridge.Run)
+    of[curve].add_argument("runs", nargs="+")
     of[curve].add_argument("--counts", default="0,10,20,40,80,150,220")
     of[curve].add_argument("--rsus", type=int, default=40)
     of[curve].add_argument("--chart", type=Path)
+    of[ceiling].add_argument("run", type=bridge.Run)
+    of[ceiling].add_argument("--rsus", type=int, default=150)
+    of[ceiling].add_argument("--days", type=int, default=50)
     of[size].add_argument("run", type=bridge.Run)
     of[size].add_argument("--candidates", type=int, default=3000)
     of[size].add_argument("--rsus", type=int, default=40)
