@@ -61,6 +61,7 @@ def _plan_a_toy_run(folder: Path) -> None:
         demand={"departures": (0, 20)},
         timing="live,live@contact,actual",
         algorithm="min-cost,best",
+        effort=0.1,
         out=folder / "run",
     )
 

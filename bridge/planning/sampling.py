@@ -8,7 +8,7 @@ from pydantic import Field
 from bridge.arrays import Floats
 from bridge.section import NonNegative, Positive, Section
 from bridge.traffic.trips import Trip
-from scheduler.jit import kernel
+from scheduler.jit import subroutine
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
@@ -42,7 +42,7 @@ def pass_probability(trip: Trip, prior: PriorParameters) -> Floats:
     return np.where(trip.enter_at > 0, np.minimum((trip.leave_at - trip.enter_at) / sure, 1), 1.0)
 
 
-@kernel
+@subroutine
 def signal_wait(quantile: float, mean: float) -> float:
     """Return a quantile of the wait at a signal: 0 for half of the vehicles, else uniform."""
     return max(2 * quantile - 1, 0.0) * 4 * mean

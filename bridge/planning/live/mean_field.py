@@ -60,17 +60,45 @@ class _MeanField(NamedTuple):
     """Pass ``p`` needs its steps with the probabilities ``need[offsets[p]:offsets[p + 1]]``."""
     demand: Floats
     """By pair and step."""
+    load: Floats
+    """The expected number of events on air, by RSU and step."""
+    blocking: Floats
+    """By pass: the probability that other events fill the RSU at some time that it needs."""
 
 
-@kernel
 def iterate_mean_field(
     attempts: Attempts, costs: CostModel, usage: Floats, parameters: MeanFieldParameters
 ) -> tuple[Floats, float]:
     """Update ``usage`` once. Return the cost-to-go after each pass, and the expected misses."""
-    field, count = _build_field(attempts, costs, usage), len(usage)
-    available = attempts.feasibility * (1 - _blocking(attempts, costs, field, parameters))
-    cost_to_go, served = np.empty(count), np.empty(count)
-    first, misses = 0, 0.0
+    first_step = np.clip(attempts.start - _RAMP * attempts.start_sd, 0, costs.steps).astype(int)
+    stop = np.minimum(attempts.end + _RAMP * attempts.end_sd + 1, costs.steps).astype(int)
+    offsets = np.append(0, np.maximum(stop - first_step, 0).cumsum())
+    field = _MeanField(
+        first_step,
+        offsets,
+        need=np.empty(offsets[-1]),
+        demand=np.zeros((len(costs.rsu_of_pair), costs.steps)),
+        load=np.zeros((len(costs.capacity), costs.steps)),
+        blocking=np.zeros(len(usage)),
+    )
+    cost_to_go, served = np.empty((2, len(usage)))
+    return cost_to_go, _iterate(attempts, costs, field, usage, parameters, cost_to_go, served)
+
+
+@kernel
+def _iterate(
+    attempts: Attempts,
+    costs: CostModel,
+    field: _MeanField,
+    usage: Floats,
+    parameters: MeanFieldParameters,
+    cost_to_go: Floats,
+    served: Floats,
+) -> float:
+    """It is handed all its arrays, since making them here would double the time to compile."""
+    _fill_field(attempts, field, usage)
+    _blocking(attempts, costs, field, parameters)
+    count, first, misses = len(usage), 0, 0.0
     for last in range(count):
         if last + 1 < count and attempts.subscription[last + 1] == attempts.subscription[last]:
             continue
@@ -80,8 +108,9 @@ def iterate_mean_field(
             cost = _attempt_cost(attempts, costs, field, row, usage[row], value, parameters)
             scale = parameters.logit_scale * cost + 1e-9
             advantage = (value - cost) / scale
-            served[row] = available[row] / (1 + np.exp(-advantage))
-            value -= available[row] * min(scale * np.logaddexp(0.0, advantage), value)
+            available = attempts.feasibility[row] * (1 - field.blocking[row])
+            served[row] = available / (1 + np.exp(-advantage))
+            value -= available * min(scale * np.logaddexp(0.0, advantage), value)
 
         waiting = 1.0
         for row in range(first, last + 1):
@@ -90,7 +119,7 @@ def iterate_mean_field(
             _add_usage(field, attempts.pair[row], row, change)
             waiting *= 1 - served[row]
         first, misses = last + 1, misses + waiting
-    return cost_to_go, misses
+    return misses
 
 
 @subroutine
@@ -99,23 +128,14 @@ def _ramp(deviations: float) -> float:
 
 
 @subroutine
-def _build_field(attempts: Attempts, costs: CostModel, usage: Floats) -> _MeanField:
-    first_step, offsets = np.empty(len(usage), np.int64), np.zeros(len(usage) + 1, np.int64)
+def _fill_field(attempts: Attempts, field: _MeanField, usage: Floats) -> None:
     for row in range(len(usage)):
-        earliest = attempts.start[row] - _RAMP * attempts.start_sd[row]
-        first_step[row] = min(max(earliest, 0), costs.steps)
-        stop = int(min(attempts.end[row] + _RAMP * attempts.end_sd[row] + 1, costs.steps))
-        offsets[row + 1] = offsets[row] + max(stop - first_step[row], 0)
-    demand = np.zeros((len(costs.rsu_of_pair), costs.steps))
-    field = _MeanField(first_step, offsets, np.empty(offsets[-1]), demand)
-    for row in range(len(usage)):
-        for place in range(offsets[row + 1] - offsets[row]):
-            middle = first_step[row] + place + 0.5
+        for place in range(field.offsets[row + 1] - field.offsets[row]):
+            middle = field.first_step[row] + place + 0.5
             begun = _ramp((middle - attempts.start[row]) / attempts.start_sd[row])
             ended = _ramp((middle - attempts.end[row]) / attempts.end_sd[row])
-            field.need[offsets[row] + place] = max(begun - ended, 0.0)
+            field.need[field.offsets[row] + place] = max(begun - ended, 0.0)
         _add_usage(field, attempts.pair[row], row, usage[row])
-    return field
 
 
 @subroutine
@@ -133,24 +153,21 @@ def _on_air_probability(demand: float, gain: float) -> float:
 @subroutine
 def _blocking(
     attempts: Attempts, costs: CostModel, field: _MeanField, parameters: MeanFieldParameters
-) -> Floats:
-    """Return the probability that other events fill the RSU at some time that each pass needs."""
-    load, gain = np.zeros((len(costs.capacity), costs.steps)), parameters.on_air_gain
+) -> None:
+    """Work out each RSU's load, and from that each pass's probability of being blocked."""
+    load, gain = field.load, parameters.on_air_gain
     for pair, rsu in enumerate(costs.rsu_of_pair):
         for step in range(costs.steps):
             if field.demand[pair, step] > 0:
                 load[rsu, step] += _on_air_probability(field.demand[pair, step], gain)
-    blocking = np.zeros(len(attempts.rsu))
     for row, rsu in enumerate(attempts.rsu):
         if attempts.start[row] <= 0:  # It is on air by now, or too late.
             continue
         for place in range(field.offsets[row + 1] - field.offsets[row]):
             step, need = field.first_step[row] + place, field.need[field.offsets[row] + place]
             own = _on_air_probability(field.demand[attempts.pair[row], step], gain)
-            excess = load[rsu, step] - own + 0.5 - costs.capacity[rsu]
-            full = _ramp(excess / parameters.load_sd)
-            blocking[row] = max(blocking[row], parameters.max_blocking * need * full)
-    return blocking
+            full = _ramp((load[rsu, step] - own + 0.5 - costs.capacity[rsu]) / parameters.load_sd)
+            field.blocking[row] = max(field.blocking[row], parameters.max_blocking * need * full)
 
 
 @subroutine
