@@ -124,10 +124,10 @@ def test_a_failed_run_is_listed_and_costs_neither_the_others_nor_its_simulation(
 ):
     tables = RunWriter.tables
 
-    def fail_at_three(writer, *arguments):
+    def fail_at_three(writer, *arguments, **options):
         if writer._setup.scenario.rsus == 3:
             raise MemoryError("<b>no room</b>")
-        return tables(writer, *arguments)
+        return tables(writer, *arguments, **options)
 
     shutil.rmtree(out / "store/runs")
     with monkeypatch.context() as patch:
