@@ -7,6 +7,7 @@ _SLOWEST_FIRST = ("study", "planning", "pipeline", "report", "traffic", "cli", "
 
 
 def pytest_configure():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Each core has a worker already.
     gc.set_threshold(50_000)  # As the command does: the libraries' objects are many, and last.
 
 

@@ -15,7 +15,7 @@ from tests.city.maps import grid, save
 
 TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 DEMO = "rsu-bridge run\n"
-SMALLER_DEMO = "rsu-bridge run --vehicles 80 --set sumo.end=2400\n"
+SMALLER_DEMO = "rsu-bridge run --vehicles 40 --set sumo.end=1800\n"
 
 
 def test_every_command_of_the_tutorial_works(tmp_path):

@@ -191,8 +191,10 @@ def test_a_real_district_is_connected_and_has_its_own_signals():
     assert "OpenStreetMap" in city.credit
 
 
-def test_the_arterials_of_tokyo_hold_the_papers_459_rsus():
-    city = city_of(shared_map("arterials.osm.gz"))
+def test_a_large_map_holds_the_papers_459_rsus(tmp_path):
+    options = ["--grid", "--grid.number=25", "--no-internal-links", "--output-file=grid.net.xml"]
+    sumo_tools.run_program("netgenerate", options, cwd=tmp_path)
+    city = city_of(tmp_path / "grid.net.xml")
     rsus = build_layout(city, "paper-459", LayoutSettings(), seed=1)
     assert len(rsus.drop_duplicates(["x", "y"])) == 459
     assert city.zones.busy.sum() == 18

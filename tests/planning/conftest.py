@@ -5,6 +5,14 @@ from bridge.sumo_tools import run_program
 from tests.roads import car, straight_road, write_rsus, write_scenario
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _no_reports():
+    """Reports would take a sixth of these tests' time. A test that reads one writes it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bridge.pipeline.writer.write_report", lambda run: None)
+        yield
+
+
 @pytest.fixture(scope="session")
 def two_cars(tmp_path_factory):
     """At 10 m/s, `one` is in range of a from 41.5 to 108.5 s, and of b 150 s later.

@@ -115,5 +115,5 @@ def test_a_pilot_that_equals_the_run_is_warned_of(two_cars, village, caplog):
     (warning,) = run.info["warnings"]
     assert "no randomness" in warning
     assert warning in caplog.messages
-    assert "no randomness" in (run.folder / "report.html").read_text()
+    assert "no randomness" in bridge.write_report(run).read_text()
     assert bridge.replan(run, timing="paper").info["warnings"] == []
