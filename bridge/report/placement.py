@@ -104,11 +104,18 @@ def _claim(placement: Placement) -> str:
 def _findings(placement: Placement) -> list[str]:
     ours = placement.at_limit.iloc[0]
     size = "at this price" if placement.by_price else "of this size"
+
+    def delivered(share: float, bound: float, who: str) -> str:
+        limit = f", and {who} can exceed {percent(bound)}" if bound < 1 else ""
+        return f"There they deliver {percent(share)}{limit}."
+
     said = [
-        f"Chosen on {placement.chosen_on}. There they deliver {percent(placement.chosen)}, and no "
-        f"layout {size} can exceed {percent(ours['chosen_bound'])}.",
-        f"Judged on {placement.judged_on}. There they deliver {percent(placement.judged)}, and "
-        f"even with hindsight none can exceed {percent(ours['judged_bound'])}.",
+        f"Chosen on {placement.chosen_on}. "
+        + delivered(placement.chosen, ours["chosen_bound"], f"no layout {size}"),
+        f"Judged on {placement.judged_on}. "
+        + delivered(
+            placement.judged, ours["judged_bound"], f"even with hindsight no layout {size}"
+        ),
     ]
     if placement.own:
         count, share = placement.own

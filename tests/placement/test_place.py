@@ -59,6 +59,7 @@ def test_the_command_writes_a_layout_and_a_page(streets, sites, tmp_path):
     assert "&lt;b&gt;dear (new)" in page
     assert "<b>dear" not in page
     assert "Proven bound" in page
+    assert "no layout of this size can exceed" in " ".join(done.output.split())
 
 
 def test_the_curve_and_its_bound(streets, sites):
