@@ -194,6 +194,18 @@ def test_every_planner_warns_before_the_last_turn_though_later_is_cheaper(fork, 
     assert by_plan(run.results)["warned_in_time"].to_dict() == dict.fromkeys(timing.split(","), 1)
 
 
+@pytest.mark.parametrize("rsus", [{"long": (1500, 0, 1400)}, {"early": EARLY, "late": LATE}])
+def test_one_vehicles_warnings_each_keep_their_own_deadline(fork, tmp_path, rsus):
+    """The near road is reached after 100 s, and the far one after 300 s."""
+    events = "far,0,900,de,\nnear,0,900,bc,"
+    changes = {"timing": "actual,average-speed,learned", "algorithm": "min-cost,best"}
+    run = bridge.run(**fork(events, rsus=rsus, **changes))
+    windows = run.windows.query("event == 'near'")
+    assert set(windows["timing"]) == {"actual", "average-speed", "learned"}
+    assert windows["leave"].max() <= 105
+    assert run.results.query("algorithm == 'best'")["actual_contact"].tolist() == [2, 2, 2]
+
+
 def test_the_advice_says_that_hindsight_is_no_bound_when_drivers_react(fork, capsys):
     print_summary(bridge.run(**fork(timing="actual,always-on"), reaction={"share": 1}))
     assert "no warnings, so it can be beaten" in " ".join(capsys.readouterr().out.split())

@@ -1,6 +1,6 @@
 """Plans ahead, with no feedback, over sampled trajectories of every trip."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Self
@@ -48,10 +48,10 @@ class LearnedPlanner:
         self._context, self._margin = context, margin
         self._sampler, self._settings = sampler, settings
         self._names = list(algorithms)
-        self._quantiles: dict[str, Floats] = {}
-        """By vehicle: entry and exit, by the low, median and high quantile, by pass."""
-        self._drawn: dict[str, tuple[Floats, Floats]] = {}
-        """By vehicle: the training samples, kept from its departure until `best` plans for them."""
+        self._quantiles: dict[Hashable, Floats] = {}
+        """By trip: entry and exit, by the low, median and high quantile, by pass."""
+        self._drawn: dict[Hashable, tuple[Floats, Floats]] = {}
+        """By trip: the training samples, kept from its departure until `best` plans for them."""
         others = {name: algorithm for name, algorithm in algorithms.items() if name != BEST}
         self._by_quantiles = EstimatePlanner(context, others, self._medians, self._robust_windows)
 
@@ -112,25 +112,30 @@ class LearnedPlanner:
         return context.broadcasts(rsu, event, origin + start, origin + end)
 
     def _training(self, trip: Trip) -> tuple[Floats, Floats]:
-        samples = self._drawn.get(trip.vehicle)
+        samples = self._drawn.get(_key(trip))
         samples = samples or self._sampler.contacts(trip, self._settings.samples, "training")
         if BEST in self._names:
-            self._drawn[trip.vehicle] = samples
+            self._drawn[_key(trip)] = samples
         return samples
 
     def _medians(self, trip: Trip) -> tuple[Floats, Floats]:
         tail = (1 - self._settings.reliability) / 2
         samples = self._training(trip)
         quantiles = np.quantile(samples, [tail, 0.5, 1 - tail], axis=2).swapaxes(0, 1)
-        self._quantiles[trip.vehicle] = quantiles
+        self._quantiles[_key(trip)] = quantiles
         return quantiles[0, 1], quantiles[1, 1]
 
     def _robust_windows(self, medians: ContactTimes) -> ContactTimes:
         """Return windows that each hold with the reliability that is asked for."""
         context = self._context
-        quantiles = [self._quantiles[one.trip.vehicle] for one in medians.subscriptions]
+        quantiles = [self._quantiles[_key(one.trip)] for one in medians.subscriptions]
         enter, leave = np.concatenate([np.empty((2, 3, 0)), *quantiles], axis=2)
         enter[1], leave[1] = medians.enter, medians.leave
         begin, end = context.rule.robust_window(enter, leave)
         robust = replace(medians, enter=begin, leave=end).select(can_deliver(medians, context))
         return padded(robust, context, self._margin)
+
+
+def _key(trip: Trip) -> Hashable:
+    """Tell trips apart. One vehicle's is cut short differently for each event that has a place."""
+    return trip.vehicle, trip.enter_at.tobytes(), trip.leave_at.tobytes()
