@@ -172,8 +172,8 @@ def _builders(
         entries[Timing(name, name, scenario.margin if entry.takes_margin else 0.0)] = entry
     for label, entry in list(entries.items()):
         if not entry.runs_with(algorithms):
-            message = "%s is left out, as it replans with %s alone"
-            logging.getLogger(__name__).info(message, label.timing, entry.only_algorithm)
+            message = "%s is left out: it replans with %s alone, so add that to the algorithms"
+            logging.getLogger(__name__).warning(message, label.timing, entry.only_algorithm)
             del entries[label]
     if not (entries and algorithms):
         raise InputError("settings: timing and algorithm must each name at least one")

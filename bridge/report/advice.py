@@ -175,7 +175,7 @@ def _why_none(comparison: Comparison) -> str:
     if not comparison.practical:
         return (
             "`actual` is the ideal: it needs hindsight. Add a timing model that does not, as in "
-            "`rsu-bridge replan RUN --timing actual,average-speed,live`."
+            "`rsu-bridge replan RUN --timing actual,average-speed,live --algorithm best`."
         )
     affordable = comparison.affordable(comparison.practical)
     if not affordable:

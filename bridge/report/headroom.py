@@ -106,5 +106,5 @@ def _verdict(steps: list[Step], comparison: Comparison) -> str:
     verdict = f"The largest loss, {lost}, calls for {remedy}. {_EXPLANATIONS.get(remedy, '')}"
     replans = any(plan.entry.closed_loop and plan.has_algorithm for plan in comparison.plans)
     if remedy == _TIMING and not replans:
-        verdict += "Try the timing model `live`, with `rsu-bridge replan`."
+        verdict += "Try `rsu-bridge replan RUN --timing actual,live --algorithm best`."
     return verdict.strip()

@@ -54,6 +54,8 @@ def print_summary(run: Run) -> None:
         located = comparison.headline.located
         if located:
             console.print(_warnings_table(comparisons, console))
+        if 0 < located < comparison.subscriptions:
+            say()
         for part in _tables(comparisons, console) if located < comparison.subscriptions else ():
             console.print(part)
         if (shown := sum(len(one.featured) for one in comparisons)) < len(plans):
@@ -80,7 +82,8 @@ def print_summary(run: Run) -> None:
 
 def _warnings_table(comparisons: Sequence[Comparison], console: Console) -> Table:
     roles = {plan: role for one in comparisons for plan, role in one.roles.items()}
-    table = Table("", "Plan", box=None, pad_edge=False, header_style="bold")
+    table = Table("", box=None, pad_edge=False, header_style="bold")
+    table.add_column("Plan", overflow="fold")
     for measure in warnings.measures(comparisons[0].headline):
         table.add_column(measure.heading, justify="right", no_wrap=True)
     for plan in warnings.rows(comparisons):

@@ -80,3 +80,11 @@ def test_a_folder_of_the_first_release_has_its_runs_rule(tmp_path):
 def test_a_wrong_rule_is_refused(label):
     with pytest.raises(bridge.InputError, match="a label ends with one of the delivery rules"):
         bridge.load_scenario(timing=label)
+
+
+def test_live_without_its_algorithm_is_left_out_with_a_warning(two_cars, tmp_path, caplog):
+    run = bridge.replan(two_cars, timing="actual,live", algorithm="min-cost", out=tmp_path)
+    assert run.results["timing"].tolist() == ["actual"]
+    (record,) = (record for record in caplog.records if "live is left out" in record.message)
+    assert record.levelname == "WARNING"
+    assert "--timing actual,average-speed,live --algorithm best" in text_of(run)

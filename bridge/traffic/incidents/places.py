@@ -60,8 +60,8 @@ def place_on_busy_roads(
     flow = np.bincount(np.array(passed, np.int64), minlength=len(network.edges))
     if np.count_nonzero(flow) < len(events):
         raise InputError(
-            f"events.count is {len(events)}, and the routes that are known before the run lead "
-            f"over {np.count_nonzero(flow)} roads: ask for fewer, or place them with events.file"
+            f"events.count is {len(events)}, but the routes that are known before the run have "
+            f"roads for only {np.count_nonzero(flow)}: ask for fewer, or give events.file"
         )
     least = min(np.quantile(flow[flow > 0], _BUSY), np.sort(flow)[-len(events)])
     exposure = np.where(flow >= least, flow * network.length, 0.0)
