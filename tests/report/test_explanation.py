@@ -257,6 +257,35 @@ def test_a_driver_who_reacts_is_drawn_on_the_detour_with_the_events_place(tmp_pa
     assert "told at once" in bridge.explain(run, "v+works", timing="instant")
 
 
+def warned(folder, route, edge, **rsus):
+    (folder / "events.csv").write_text(f"event,issued,expires,edge\nworks,0,900,{edge}\n")
+    run = bridge.run(
+        sumocfg=write_scenario(folder, car("v", route=route)),
+        rsus=write_rsus(folder, **rsus),
+        events={"file": folder / "events.csv"},
+        subscriptions={"by": "route"},
+        delivery={"rule": "contact"},
+        out=folder / "run",
+        **PLAN,
+    )
+    return case(run, "v+works")
+
+
+def test_a_window_that_the_events_place_cuts_short_does_not_bend_the_expected_path(tmp_path):
+    straight_road(tmp_path)
+    found = warned(tmp_path, "ab bc cd", "cd", whole=(400, 0, 100), cut=(2200, 0, 700))
+    assert len(found.windows) == 2
+    assert found.estimate.metres == pytest.approx(10 * found.estimate.times, abs=12)
+    assert "with no way round it ahead" in diagram_of(found).sentence
+
+
+def test_the_place_on_a_route_that_begins_there_is_where_it_comes_back(tmp_path):
+    nodes = {"a": (0, 0), "b": (400, 0), "c": (400, 300)}
+    build_network(tmp_path, nodes, ["ab", "bc", "ca"])
+    found = warned(tmp_path, "ab bc ca ab", "ab", corner=(400, 0, 100))
+    assert found.place.metres == pytest.approx(400 + 300 + 500, abs=25)
+
+
 def test_an_event_that_another_vehicle_passed_on_is_said_to_be(tmp_path):
     """The carrier hears the RSU at 200 m, and is 100 m behind the other as that one departs."""
     straight_road(tmp_path)

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from bridge.city.network import Network
+from bridge.delivery.rules import DeliveryRule
 from bridge.errors import InputError
 from bridge.report.explanation.case import Case, EventPlace, Focus
 from bridge.report.explanation.hearing import contacts_by_radio
-from bridge.report.explanation.passes import Span, estimate_of, place_contacts, place_windows
+from bridge.report.explanation.passes import Span, Visit, estimate_of, place_contacts, place_windows
 from bridge.report.fates import fates, traffic_of
 from bridge.report.result import Result
-from bridge.report.trajectories import drives, recorded_positions
+from bridge.report.trajectories import Trajectory, drives, recorded_positions
 from bridge.runs.format import SUMO_FOLDER
 from bridge.runs.run import Run
 from bridge.scenario.settings import rule_of
@@ -43,7 +44,8 @@ def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case
 
     (intended,) = departures(_where(run.trips, vehicle=vehicle))
     planned, trip = coverage.trip(intended), coverage.trip(drive.departure)
-    place, real = _place(run, network, fate, [trip, planned]), drive.trajectory
+    real = drive.trajectory
+    place = _place(run, network, fate, [trip, planned], real)
     if place and place.reached is not None and not positions:
         real = real.through(np.array([place.reached]), np.array([place.metres]))
     names = pd.Index(run.rsus["rsu"])
@@ -57,7 +59,8 @@ def case_of(run: Run, plan: Result, subscription: str, network: Network) -> Case
     ranges = list(dict.fromkeys([*passes, *((one.rsu, one.metres) for one in (*windows, *met))]))
     broadcasts, validity = plan.rows(run.broadcasts), Span(fate["start"], fate["end"])
     outcome = _where(plan.rows(run.outcomes), subscription=subscription)
-    estimate = estimate_of(windows, intended.time, validity, whole_contacts=rule.whole_contact)
+    uncut = _uncut(windows, place, rule) if place else windows
+    estimate = estimate_of(uncut, intended.time, validity, whole_contacts=rule.whole_contact)
     case = Case(
         subscription=subscription,
         event=fate["event"],
@@ -95,15 +98,24 @@ def _known(seconds: float) -> float | None:
 
 
 def _place(
-    run: Run, network: Network, fate: Mapping[Any, Any], trips: list[Trip]
+    run: Run, network: Network, fate: Mapping[Any, Any], trips: list[Trip], real: Trajectory
 ) -> EventPlace | None:
-    """Return the event's place on the first of some trips that leads there."""
+    """Return where the first of some trips next turns into the event's road, or else last did."""
     edge = network.index.get(places_of(run.events).get(fate["event"], ""), -1)
-    for trip in trips:
-        if len(ends := trip.edge_ends[trip.edges == edge]):
-            metres = max(ends[0] - network.length[edge], 0.0)
-            return EventPlace(metres, _known(fate.get("reached", np.nan)))
-    return None
+    starts = np.concatenate([trip.edge_ends[trip.edges == edge] for trip in trips])
+    if not len(starts):
+        return None
+    starts = np.maximum(starts - network.length[edge], 0.0)
+    ahead = starts[starts > real.at(fate["start"])]
+    metres = ahead[0] if len(ahead) else starts.max()
+    return EventPlace(float(metres), _known(fate.get("reached", np.nan)))
+
+
+def _uncut(windows: list[Visit], place: EventPlace, rule: DeliveryRule) -> list[Visit]:
+    """Return the windows that no deadline can have cut short, as the run does not keep those."""
+    last_begun = max((one.metres.low for one in windows), default=0.0)
+    limit = place.metres if rule.whole_contact else min(last_begun, place.metres)
+    return [one for one in windows if one.metres.high <= limit]
 
 
 def _focus(case: Case, rsu: str | None, enter: float, due: float) -> Focus | None:

@@ -56,8 +56,9 @@ def _delivery(case: Case) -> str:
 def _warning(case: Case) -> str:
     if (ahead := case.outcome.get("warned_ahead")) is None:
         return ""
-    verdict = "in time" if case.outcome["warned_in_time"] else "too late"
-    return f"; that was {number(ahead)} m before the event's place, and {verdict} to go round it"
+    in_time = case.outcome["warned_in_time"]
+    verdict = "and in time to go round it" if in_time else "with no way round it ahead"
+    return f"; that was {number(ahead)} m before the event's place, {verdict}"
 
 
 def _mistimed(verdict: str, link: str = "and") -> Callable[[Case], str | None]:
