@@ -71,3 +71,4 @@ if __name__ == "__main__":
 
     gc.disable()  # The compiler makes so many objects that collecting takes a tenth of its time.
     _plan_a_toy_run(Path(sys.argv[1]))
+    os._exit(0)  # Freeing them all would take a second from the run.
