@@ -1,6 +1,6 @@
 """The public surface of ``bridge`` and ``scheduler``, as one line for each promise.
 
-``surface.txt`` is this script's output for the release. A later release adds its own lines to it.
+``surface.txt`` is this script's output for every release so far. Each adds its own lines to it.
 A line that starts with ``requires`` is a demand on the caller; any other is something offered.
 """
 
