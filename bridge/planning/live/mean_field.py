@@ -97,7 +97,7 @@ def _iterate(
 ) -> float:
     """It is handed all its arrays, since making them here would double the time to compile."""
     _fill_field(attempts, field, usage)
-    _blocking(attempts, costs, field, parameters)
+    _fill_blocking(attempts, costs, field, parameters)
     count, first, misses = len(usage), 0, 0.0
     for last in range(count):
         if last + 1 < count and attempts.subscription[last + 1] == attempts.subscription[last]:
@@ -151,7 +151,7 @@ def _on_air_probability(demand: float, gain: float) -> float:
 
 
 @subroutine
-def _blocking(
+def _fill_blocking(
     attempts: Attempts, costs: CostModel, field: _MeanField, parameters: MeanFieldParameters
 ) -> None:
     """Work out each RSU's load, and from that each pass's probability of being blocked."""

@@ -22,6 +22,8 @@ class UsefulPasses(NamedTuple):
     least_stay: Floats
     """The seconds from its start to that deadline or else to its end, at the speed limits.
     It is never less than the air time that delivers."""
+    aim: float
+    """The subscription's own, in metres along its trip."""
 
 
 class FirstAims:
@@ -31,14 +33,14 @@ class FirstAims:
     no pass there is counted on, for that subscription or for another of the same vehicle.
     """
 
-    def __init__(self, rule: DeliveryRule) -> None:
-        self._rule, self._vehicles = rule, Growing(aim=float)
+    def __init__(self) -> None:
+        self._vehicles = Growing(aim=float)
 
-    def note(self, vehicle: int, subscription: Subscription) -> None:
-        """Take in a new subscription. Vehicles are numbered in the order of their first."""
+    def note(self, vehicle: int, aim: float) -> None:
+        """Take in a new subscription's aim. Vehicles are numbered in the order of their first."""
         self._vehicles.add(max(vehicle + 1 - self._vehicles.size, 0), aim=np.inf)
         aims = self._vehicles["aim"]
-        aims[vehicle] = min(aims[vehicle], deadlines(subscription, self._rule).aim)
+        aims[vehicle] = min(aims[vehicle], aim)
 
     def are_before(self, vehicles: Ints, metres: Floats) -> Flags:
         """Say whether each vehicle has an aim at or before some metres along its trip."""
@@ -59,4 +61,5 @@ def useful_passes(subscription: Subscription, rule: DeliveryRule) -> UsefulPasse
     ends, seconds = np.append(0.0, trip.edge_ends), np.append(0.0, trip.free_flow())
     enter, leave = np.interp([trip.enter_at[row], until[row]], ends, seconds)
     cut_short = (until < trip.leave_at) & (not rule.whole_contact)
-    return UsefulPasses(row, late[row], cut_short[row], np.maximum(leave - enter, rule.seconds))
+    least_stay = np.maximum(leave - enter, rule.seconds)
+    return UsefulPasses(row, late[row], cut_short[row], least_stay, limits.aim)

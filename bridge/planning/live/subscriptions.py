@@ -51,7 +51,7 @@ class SubscriptionState:
             open=bool,
             reachable=bool,
         )
-        self._aims, self._event_row = FirstAims(context.rule), context.event_row
+        self._aims, self._event_row = FirstAims(), context.event_row
         self._event_validity = np.full((len(context.events), 2), np.inf)
         self._waited = np.zeros(len(context.events))
         """The seconds that subscriptions to each event have been open and valid, in all."""
@@ -181,8 +181,8 @@ class SubscriptionState:
     def _open(self, subscription: Subscription) -> None:
         trip, number = subscription.trip, self._subscriptions.size
         vehicle, enters, leaves = self._traffic.track(trip)
-        self._aims.note(vehicle, subscription)
-        rows, late, cut_short, least_stay = useful_passes(subscription, self._rule)
+        rows, late, cut_short, least_stay, aim = useful_passes(subscription, self._rule)
+        self._aims.note(vehicle, aim)
         first = self.passes.add(
             len(rows),
             subscription=number,
