@@ -54,10 +54,11 @@ def print_summary(run: Run) -> None:
         located = comparison.headline.located
         if located:
             console.print(_warnings_table(comparisons, console))
-        if 0 < located < comparison.subscriptions:
-            say()
-        for part in _tables(comparisons, console) if located < comparison.subscriptions else ():
-            console.print(part)
+        if located < comparison.subscriptions:
+            if located:
+                say()
+            for part in _tables(comparisons, console):
+                console.print(part)
         if (shown := sum(len(one.featured) for one in comparisons)) < len(plans):
             say(f"{shown} of {len(plans)} plans; results.csv has the rest.", "dim")
         say()

@@ -51,11 +51,14 @@ def _longest_closure(events: pd.DataFrame, end: float) -> float:
             f"event {event!r} closes its road for ever and the scenario has no end, so SUMO would "
             "never stop: give the event an `expires`, or set sumo.end"
         )
-    longest, spells = 0.0, dict[str, tuple[float, float]]()
-    for edge, issued, expires in closures[["edge", "issued", "expires"]].to_numpy().tolist():
-        since, until = spells.get(edge, (issued, issued))
-        since, until = spells[edge] = since if issued <= until else issued, max(until, expires)
-        longest = max(longest, until - since)
+    longest = 0.0
+    for _, road in closures.groupby("edge"):
+        since = until = -np.inf
+        for issued, expires in zip(road["issued"], road["expires"], strict=True):
+            if issued > until:
+                since = issued
+            until = max(until, expires)
+            longest = max(longest, until - since)
     return longest
 
 
