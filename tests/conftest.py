@@ -33,3 +33,11 @@ def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RSU_BRIDGE_CACHE", str(folder / "cache"))
         yield
+
+
+@pytest.fixture(scope="module")
+def no_reports():
+    """Let runs in this process end without writing a report."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bridge.pipeline.writer.write_report", lambda run: None)
+        yield

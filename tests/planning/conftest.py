@@ -6,11 +6,8 @@ from tests.roads import car, straight_road, write_rsus, write_scenario
 
 
 @pytest.fixture(scope="module", autouse=True)
-def _no_reports():
+def _no_reports(no_reports):
     """Reports would take a sixth of these tests' time. A test that reads one writes it."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("bridge.pipeline.writer.write_report", lambda run: None)
-        yield
 
 
 @pytest.fixture(scope="session")

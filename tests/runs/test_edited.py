@@ -13,12 +13,7 @@ from tests.roads import car, straight_road, write_rsus, write_scenario
 
 PLAN = {"timing": "average-speed,actual", "algorithm": "online,min-cost"}
 
-
-@pytest.fixture(autouse=True, scope="module")
-def _no_reports():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("bridge.pipeline.writer.write_report", lambda run: None)
-        yield
+pytestmark = pytest.mark.usefixtures("no_reports")
 
 
 @pytest.fixture(scope="module")
